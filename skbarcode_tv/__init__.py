@@ -1,0 +1,5 @@
+"""Read blurred, noisy and tilted bar codes with anisotropic TV-L1 restoration."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
