@@ -1,0 +1,140 @@
+"""The scene in linear light: a cluttered backdrop, and a label posed in front of it."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .labels import Label, random_letters
+
+# Reflectances of ordinary paper and toner.
+PAPER, INK = 0.8, 0.04
+# The camera's distance in label widths: near enough for a tilt to show perspective.
+_DISTANCE_WIDTHS = 3.0
+# Edges are placed to a quarter of a pixel, and finer for small modules.
+_MIN_SUBSAMPLES, _MIN_SUBSAMPLES_PER_MODULE = 4, 12
+_BENT_SAMPLES_PER_MODULE = 12
+
+
+@dataclass(frozen=True)
+class Pose:
+    """Where a label is. Angles are in degrees, and `angle` turns clockwise in the image."""
+
+    centre_xy: tuple[float, float]
+    pitch_px: float
+    angle: float
+    tilt: float
+    tilt_axis: float
+
+    def corners(self, label: Label) -> np.ndarray:
+        rows, columns = label.modules.shape
+        flat = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
+        flat = (flat.real * columns + 1j * flat.imag * rows) / 2
+        axis, tilt = np.exp(1j * np.radians(self.tilt_axis)), np.radians(self.tilt)
+        turned = flat / axis
+        depth = 1 + turned.imag * np.sin(tilt) / (_DISTANCE_WIDTHS * max(rows, columns))
+        seen = (turned.real + 1j * turned.imag * np.cos(tilt)) / depth * axis
+        seen *= self.pitch_px * np.exp(1j * np.radians(self.angle))
+        return np.column_stack([seen.real, seen.imag]) + self.centre_xy
+
+
+def backdrop(rng: np.random.Generator, size: tuple[int, int]) -> np.ndarray:
+    """Return soft blotches with some boxes and words on them."""
+    width, height = size
+    blotches = cv2.resize(rng.uniform(50, 215, (6, 8)), size, interpolation=cv2.INTER_CUBIC)
+    canvas = np.clip(blotches, 0, 255).astype(np.uint8)
+    for _ in range(rng.integers(3, 8)):
+        x, y = int(rng.integers(width)), int(rng.integers(height))
+        box_width, box_height = rng.integers(6, 140, 2)
+        canvas[y : y + box_height, x : x + box_width] = rng.integers(30, 245)
+    for _ in range(rng.integers(4, 9)):
+        origin = int(rng.integers(width)), int(rng.integers(height))
+        word, shade = random_letters(rng, 12), int(rng.choice([40, 235]))
+        scale = rng.uniform(0.45, 1.1)
+        cv2.putText(canvas, word, origin, cv2.FONT_HERSHEY_SIMPLEX, scale, shade, 2, cv2.LINE_AA)
+    return np.square(canvas / np.float32(255))
+
+
+def decoy(rng: np.random.Generator, kind: str) -> Label:
+    """Return a label that looks like a code from afar and is none."""
+    if kind == "stripes":
+        widths = rng.integers(1, 5, rng.integers(20, 60))
+        pattern = np.tile(np.repeat(np.arange(len(widths)) % 2 == 0, widths), (45, 1))
+    elif kind == "tiles":
+        side = int(rng.integers(15, 40))
+        chequer = np.indices((side, side)).sum(axis=0) % 2 == 0
+        pattern = chequer if rng.random() < 0.3 else rng.random((side, side)) < 0.5
+    elif kind == "text":
+        page = np.zeros((170, 220), np.uint8)
+        for y in range(14, 170, 15):
+            line = random_letters(rng, 30, "etaoinshrdlucmfw   ")
+            cv2.putText(page, line, (0, y), cv2.FONT_HERSHEY_SIMPLEX, 0.5, 255, 1)
+        pattern = page > 127
+    else:
+        raise ValueError(f"kind must be 'text', 'stripes' or 'tiles', got {kind!r}")
+    return Label("", "", pattern, quiet_modules=6)
+
+
+def paste(
+    scene: np.ndarray, label: Label, pose: Pose, *, bend: float = 0, inverted: bool = False
+) -> None:
+    """Draw `label` into `scene`, wrapped round `bend` degrees of a cylinder."""
+    quiet = label.quiet_modules
+    # Channels: how much of a sample is label, and how much is dark module.
+    dark = np.pad(label.modules, quiet).astype(np.uint8) * 255
+    sheet, samples = np.dstack([np.full_like(dark, 255), dark]), 1
+    if bend:
+        sheet, quiet = _bend(sheet, label, np.radians(bend) / 2)
+        samples = _BENT_SAMPLES_PER_MODULE
+    rows, columns = label.modules.shape
+    square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+    symbol = (square * [columns, rows] + quiet) * samples - 0.5
+    to_image = cv2.getPerspectiveTransform(
+        symbol.astype(np.float32), pose.corners(label).astype(np.float32)
+    )
+    outline = cv2.perspectiveTransform((square * sheet.shape[1::-1] - 0.5)[None], to_image)[0]
+    left, top = np.maximum(np.floor(outline.min(axis=0)), 0).astype(int)
+    right, bottom = np.minimum(np.ceil(outline.max(axis=0)) + 1, scene.shape[::-1]).astype(int)
+    if right <= left or bottom <= top:
+        return
+    fine = max(_MIN_SUBSAMPLES, int(np.ceil(_MIN_SUBSAMPLES_PER_MODULE / pose.pitch_px)))
+    shift = (fine - 1) / 2
+    to_fine = np.array([[fine, 0, shift - fine * left], [0, fine, shift - fine * top], [0, 0, 1]])
+    size = (right - left, bottom - top)
+    cover, ink = (
+        cv2.resize(
+            cv2.warpPerspective(
+                plane, to_fine @ to_image, (size[0] * fine, size[1] * fine), flags=cv2.INTER_NEAREST
+            ),
+            size,
+            interpolation=cv2.INTER_AREA,
+        )
+        / np.float32(255)
+        for plane in cv2.split(sheet)
+    )
+    ground, mark = (INK, PAPER) if inverted else (PAPER, INK)
+    window = scene[top:bottom, left:right]
+    window += cover * (ground - window) + ink * (mark - ground)
+
+
+def _bend(sheet: np.ndarray, label: Label, half_arc: float) -> tuple[np.ndarray, int]:
+    """Return the sheet on a cylinder seen from a little above, and its new margin in modules.
+
+    The symbol's four corners stay where they were.
+    """
+    rows, columns = label.modules.shape
+    radius = columns / 2 / np.sin(half_arc)
+    sag = 0.35 * radius  # The sine of a 20° look down on the cylinder.
+    margin = label.quiet_modules + int(np.ceil(sag * (1 - np.cos(half_arc))))
+    x, y = (
+        (np.arange((count + 2 * margin) * _BENT_SAMPLES_PER_MODULE) + 0.5)
+        / _BENT_SAMPLES_PER_MODULE
+        - (count / 2 + margin)
+        for count in (columns, rows)
+    )
+    arc = np.arcsin(np.clip(x / radius, -1, 1))
+    source_x = np.where(np.abs(x) < radius, arc / half_arc * columns / 2, sheet.shape[1])
+    source_y = y[:, None] - sag * (np.cos(arc) - np.cos(half_arc))
+    map_x = np.tile(source_x + (sheet.shape[1] - 1) / 2, (len(y), 1)).astype(np.float32)
+    map_y = (source_y + (sheet.shape[0] - 1) / 2).astype(np.float32)
+    return cv2.remap(sheet, map_x, map_y, cv2.INTER_NEAREST), margin
