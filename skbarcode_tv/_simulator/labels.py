@@ -17,10 +17,7 @@ _DIGIT_COUNTS = {
     "UPCE": 6,
     "ITF": 10,
     "ITF14": 13,
-    "DataBar": 13,
-    "DataBarOmni": 13,
-    "DataBarStk": 13,
-    "DataBarStkOmni": 13,
+    "ISBN": 9,
 }
 _ROOMY_FORMATS = {"QRCode", "DataMatrix", "Aztec", "AztecCode", "PDF417", "CompactPDF417"}
 
@@ -51,10 +48,8 @@ def random_text(rng: np.random.Generator, format: str) -> str:
         return "https://" + random_letters(rng, int(rng.integers(8, 44)))
     if format == "Codabar":
         return f"A{random_letters(rng, 8, string.digits)}B"
-    if format == "ISBN":
-        return "978" + random_letters(rng, 9, string.digits)
     if format.startswith("DataBar"):
-        return "(01)0" + _with_check_digit(random_letters(rng, 12, string.digits))
+        return "(01)" + _with_check_digit("0" + random_letters(rng, 12, string.digits))
     alphabet = _UPPER if format.startswith(("Code39", "Code93")) else _MIXED
     return random_letters(rng, int(rng.integers(5, 9)), alphabet)
 
