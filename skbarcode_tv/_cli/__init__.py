@@ -1,0 +1,1 @@
+"""The `skbarcode-tv` command."""

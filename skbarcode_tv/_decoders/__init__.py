@@ -1,0 +1,16 @@
+"""zxing-cpp, ZBar and the user's own decoder, behind one interface."""
+
+from .choice import Decoder, make_decoder
+from .formats import FORMATS, LINEAR_FORMATS, check_formats, name_among
+from .reads import Look, Read
+
+__all__ = [
+    "FORMATS",
+    "LINEAR_FORMATS",
+    "Decoder",
+    "Look",
+    "Read",
+    "check_formats",
+    "make_decoder",
+    "name_among",
+]

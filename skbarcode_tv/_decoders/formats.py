@@ -1,0 +1,92 @@
+"""The symbologies that can be asked for, by zxing-cpp's names."""
+
+import re
+from collections.abc import Iterable
+
+MATRIX_FORMATS = frozenset(
+    {"QRCode", "MicroQRCode", "RMQRCode", "DataMatrix", "Aztec", "PDF417", "MicroPDF417"}
+    | {"MaxiCode"}
+)
+LINEAR_FORMATS = frozenset(
+    {"EAN13", "EAN8", "UPCA", "UPCE", "Code128", "Code39", "Code93", "Codabar", "ITF"}
+    | {"DataBar", "DataBarExp", "DataBarLtd"}
+)
+FORMATS = MATRIX_FORMATS | LINEAR_FORMATS
+
+_GROUPS = {
+    "All": FORMATS,
+    "AllLinear": LINEAR_FORMATS,
+    "AllMatrix": MATRIX_FORMATS,
+    "EANUPC": frozenset({"EAN13", "EAN8", "UPCA", "UPCE"}),
+}
+# zxing-cpp's names for variants, and ZBar's names where they differ.
+_SYNONYMS = {
+    "QR": "QRCode",
+    "QRCodeModel1": "QRCode",
+    "QRCodeModel2": "QRCode",
+    "MicroQR": "MicroQRCode",
+    "RMQR": "RMQRCode",
+    "AztecCode": "Aztec",
+    "CompactPDF417": "PDF417",
+    "Code39Std": "Code39",
+    "I25": "ITF",
+    "ITF14": "ITF",
+    "ISBN": "EAN13",
+    "DataBarOmni": "DataBar",
+    "DataBarStk": "DataBar",
+    "DataBarStkOmni": "DataBar",
+    "DataBarExpanded": "DataBarExp",
+    "DataBarExpStk": "DataBarExp",
+    "DataBarLimited": "DataBarLtd",
+}
+_NAMES = {name: name for name in FORMATS} | _SYNONYMS
+_FOLDED_NAMES = {spelling.lower(): name for spelling, name in _NAMES.items()}
+_FOLDED_GROUPS = {name.lower(): members for name, members in _GROUPS.items()}
+
+
+def _fold(spelling: object) -> str:
+    return re.sub(r"[-_/ ]", "", str(getattr(spelling, "name", spelling))).lower()
+
+
+def format_name(spelling: object) -> str | None:
+    """Our name for a library's name or enum member, or None if there is none."""
+    return _FOLDED_NAMES.get(_fold(spelling))
+
+
+def check_formats(formats: str | Iterable[str] | None) -> frozenset[str]:
+    """The names in `formats`, which may differ in case and punctuation. None means all."""
+    if formats is None:
+        return FORMATS
+    if isinstance(formats, str):
+        formats = formats.split(",")
+    elif hasattr(formats, "name") or not isinstance(formats, Iterable):
+        formats = [formats]
+    names: set[str] = set()
+    for spelling in formats:
+        if name := format_name(spelling):
+            names.add(name)
+        elif members := _FOLDED_GROUPS.get(_fold(spelling)):
+            names |= members
+        else:
+            raise ValueError(f"unknown format {spelling!r}: choose from {listed(FORMATS)}")
+    if not names:
+        raise ValueError("formats is empty: name at least one format, or pass None for all")
+    return frozenset(names)
+
+
+def listed(formats: Iterable[str]) -> str:
+    """The names, for a message."""
+    return ", ".join(sorted(formats))
+
+
+def name_among(format: str, data: bytes, formats: frozenset[str]) -> str | None:
+    """The name under which a read is reported, or None if it was not asked for.
+
+    A UPC-A symbol is, bar for bar, the EAN-13 symbol of its number with a zero in front. Both
+    libraries call it EAN-13 unless only UPC-A is asked for, and so do we.
+    """
+    if format in ("EAN13", "UPCA"):
+        if "EAN13" in formats:
+            return "EAN13"
+        return "UPCA" if "UPCA" in formats and data.startswith(b"0") else None
+    return format if format in formats else None

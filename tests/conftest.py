@@ -1,0 +1,48 @@
+"""Fixtures and markers for what a fresh clone may lack: the photo sets and libzbar."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from skbarcode_tv._decoders import zbar
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "libzbar: needs libzbar; skipped without it, except in CI")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("libzbar") and zbar.bindings() is None:
+        if os.environ.get("CI"):
+            pytest.fail("libzbar is missing, and CI must run the pyzbar tests")
+        pytest.skip("libzbar is not installed")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of test material beside the checkout. The test is skipped without it."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "photos").is_dir():
+        pytest.skip("../shared is not present")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def photos(shared):
+    """The folder of labelled photo sets."""
+    return shared / "photos"
+
+
+@pytest.fixture(params=["auto", "zxing", pytest.param("pyzbar", marks=pytest.mark.libzbar)])
+def decoder(request):
+    """Each built-in decoder's name in turn."""
+    return request.param
+
+
+@pytest.fixture
+def without_libzbar(monkeypatch):
+    """Make this process behave as if libzbar were not installed."""
+    monkeypatch.setattr(zbar, "bindings", lambda: None)
