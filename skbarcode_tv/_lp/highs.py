@@ -29,29 +29,36 @@ def solve(program: Program, method: Literal["ipm", "simplex"] = "ipm") -> Optimu
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("solver", method)
-    highs.passModel(_standard_form(program))
+    highs.passModel(_dual_form(program))
     highs.run()
     status = highs.getModelStatus()
     if status != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
     solution, info = highs.getSolution(), highs.getInfo()
-    u = np.clip(solution.col_value[: program.cost.size], program.lower, program.upper)
-    dual = np.clip(-np.array(solution.row_dual), -program.weights, program.weights)
+    u = np.clip(solution.row_dual, program.lower, program.upper)
+    dual = np.clip(solution.col_value[: program.target.size], -program.weights, program.weights)
     iterations = max(info.ipm_iteration_count, 0) + max(info.simplex_iteration_count, 0)
     return Optimum(u, dual, program.energy(u), iterations)
 
 
-def _standard_form(program: Program) -> highspy.HighsLp:
-    """The paper's form: `Mu − b = x⁺ − x⁻` with `x⁺, x⁻ ≥ 0`, at a cost of their weighted sum."""
-    rows = program.target.size
-    identity = sparse.identity(rows, format="csc")
-    matrix = sparse.hstack([program.matrix, -identity, identity], format="csc")
+def _dual_form(program: Program) -> highspy.HighsLp:
+    """The program's dual, whose multipliers are `u`.
+
+    Minimise `b·y − lower·s + upper·t` for `Mᵀy − s + t = −cost`, `|y| ≤ weights` and `s, t ≥ 0`.
+    It has a constraint an unknown, where the paper's form has one a row of M, so HiGHS factors
+    a much smaller matrix.
+    """
+    identity = sparse.csc_array(sparse.identity(program.cost.size))
+    below, above = np.isfinite(program.lower), np.isfinite(program.upper)
+    blocks = [program.matrix.T, -identity[:, below], identity[:, above]]
+    matrix = sparse.hstack(blocks, format="csc")
+    slacks = matrix.shape[1] - program.target.size
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_ = np.concatenate([program.cost, program.weights, program.weights])
-    lp.col_lower_ = np.concatenate([program.lower, np.zeros(2 * rows)])
-    lp.col_upper_ = np.concatenate([program.upper, np.full(2 * rows, np.inf)])
-    lp.row_lower_ = lp.row_upper_ = program.target
+    lp.col_cost_ = np.concatenate([program.target, -program.lower[below], program.upper[above]])
+    lp.col_lower_ = np.concatenate([-program.weights, np.zeros(slacks)])
+    lp.col_upper_ = np.concatenate([program.weights, np.full(slacks, np.inf)])
+    lp.row_lower_ = lp.row_upper_ = -program.cost
     lp.a_matrix_.format_ = highspy.MatrixFormat.kColwise
     lp.a_matrix_.start_ = matrix.indptr
     lp.a_matrix_.index_ = matrix.indices
