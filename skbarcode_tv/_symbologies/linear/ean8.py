@@ -1,0 +1,15 @@
+"""EAN-8."""
+
+import numpy as np
+
+from .description import Layout, Symbology
+from .retail import CENTRE_GUARD, ODD_DIGIT, RIGHT_DIGIT, SIDE_GUARD, check_digit_holds
+
+
+def _is_valid(paths: np.ndarray) -> np.ndarray:
+    return check_digit_holds(np.hstack([paths[:, 1:5], paths[:, 6:10]]))
+
+
+_SLOTS = (SIDE_GUARD, *[ODD_DIGIT] * 4, CENTRE_GUARD, *[RIGHT_DIGIT] * 4, SIDE_GUARD)
+
+EAN8 = Symbology(frozenset({"EAN8"}), (Layout("EAN8", _SLOTS, _is_valid),))
