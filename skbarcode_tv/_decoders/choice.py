@@ -1,13 +1,17 @@
-"""The decoders that a user can choose, each behind the same three calls."""
+"""The decoders that a user can choose, each behind the same calls."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from . import zbar, zxing
-from .formats import listed
-from .reads import Look, Read, overlap
+from .answers import UNKNOWN_FORMAT, reads_in
+from .corners import frame_corners, ink_corners, overlap
+from .formats import listed, name_among
+from .reads import Look, Read
 
 
 class Decoder:
@@ -17,10 +21,8 @@ class Decoder:
         """Those of `formats` that this decoder can read. It is an error if there are none."""
         return formats
 
-    def look(
-        self, grey: np.ndarray, formats: frozenset[str], *, max_codes: int | None = None
-    ) -> Look:
-        """The first look at an untouched image. It may stop once it has `max_codes` reads."""
+    def look(self, grey: np.ndarray, formats: frozenset[str]) -> Look:
+        """The first look at an untouched image."""
         return zxing.look(grey, formats)
 
     def second_look(self, grey: np.ndarray, formats: frozenset[str]) -> list[Read]:
@@ -28,16 +30,24 @@ class Decoder:
         return []
 
     def read_clean(self, image: np.ndarray, format: str) -> Read | None:
-        """Read a redrawn, upright code. Failing is cheap."""
+        """Read a redrawn, upright code. With the built-in decoders, failing is cheap."""
         return zxing.read_clean(image, format)
 
 
-class _Both(Decoder):
+class _Auto(Decoder):
+    """zxing-cpp looks first. ZBar reads restored codes, and zxing-cpp those that ZBar cannot."""
+
     def second_look(self, grey: np.ndarray, formats: frozenset[str]) -> list[Read]:
         return zbar.read(grey, formats)
 
+    def read_clean(self, image: np.ndarray, format: str) -> Read | None:
+        gate = zxing.read_clean(image, format)
+        return gate and (_confirm_with_zbar(image, gate) or gate)
+
 
 class _ZBar(Decoder):
+    """Nothing is reported that ZBar has not read. zxing-cpp only says where to try."""
+
     def readable(self, formats: frozenset[str]) -> frozenset[str]:
         if not formats & zbar.FORMATS:
             raise ValueError(
@@ -46,30 +56,77 @@ class _ZBar(Decoder):
             )
         return formats & zbar.FORMATS
 
-    def look(
-        self, grey: np.ndarray, formats: frozenset[str], *, max_codes: int | None = None
-    ) -> Look:
+    def look(self, grey: np.ndarray, formats: frozenset[str]) -> Look:
         formats = self.readable(formats)
-        reads, seen = zbar.read(grey, formats), zxing.look(grey, formats)
-        found = seen.unread + [(read.format, read.corners) for read in seen.reads]
-        return Look(reads, [f for f in found if not any(overlap(f[1], r.corners) for r in reads)])
+        seen = zxing.look(grey, formats)
+        return _with_the_rest_unread(zbar.read(grey, formats, seen.reads), seen)
 
     def read_clean(self, image: np.ndarray, format: str) -> Read | None:
-        if zxing.read_clean(image, format) is None:
-            return None
-        return next(iter(zbar.read(image, frozenset([format]))), None)
+        gate = zxing.read_clean(image, format) if format in zbar.FORMATS else None
+        return gate and _confirm_with_zbar(image, gate)
+
+
+class _Callable(Decoder):
+    """The user's function, which is shown the untouched image and every redrawn code."""
+
+    def __init__(self, function: Callable[[np.ndarray], Any]) -> None:
+        self._function = function
+        self._has_warned = False
+
+    def look(self, grey: np.ndarray, formats: frozenset[str]) -> Look:
+        seen = zxing.look(grey, formats)
+        only_format = next(iter(formats)) if len(formats) == 1 else UNKNOWN_FORMAT
+        default = seen.unread[0] if len(seen.unread) == 1 else (only_format, frame_corners(grey))
+        return _with_the_rest_unread(self._ask(grey, formats, seen.reads, default), seen)
+
+    def read_clean(self, image: np.ndarray, format: str) -> Read | None:
+        known = [read] if (read := zxing.read_clean(image, format)) else []
+        reads = self._ask(image, frozenset([format]), known, (format, ink_corners(image)))
+        return next(iter(reads), None)
+
+    def _ask(
+        self,
+        grey: np.ndarray,
+        formats: frozenset[str],
+        known: Sequence[Read],
+        default: tuple[str, np.ndarray],
+    ) -> list[Read]:
+        try:
+            reads = list(reads_in(self._function(grey.copy()), grey, known, default))
+        except Exception as error:
+            if not self._has_warned:
+                self._has_warned = True
+                message = f"the decoder failed, which counts as no read: {error!r}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+            return []
+        wanted = formats | {UNKNOWN_FORMAT}
+        names = [name_among(read.format, read.data, wanted) for read in reads]
+        return [replace(read, format=name) for read, name in zip(reads, names, strict=True) if name]
+
+
+def _confirm_with_zbar(image: np.ndarray, gate: Read) -> Read | None:
+    """ZBar's read of a redrawn code that zxing-cpp has read, if the two agree."""
+    reads = zbar.read(image, frozenset([gate.format]), [gate])
+    return next((replace(r, corners=gate.corners) for r in reads if r.data == gate.data), None)
+
+
+def _with_the_rest_unread(reads: list[Read], seen: Look) -> Look:
+    found = seen.unread + [(read.format, read.corners) for read in seen.reads]
+    return Look(reads, [f for f in found if not any(overlap(f[1], r.corners) for r in reads)])
 
 
 def make_decoder(decoder: str | Callable[[np.ndarray], Any] | Decoder) -> Decoder:
     """The decoder for the `decoder` argument of the public functions."""
     if isinstance(decoder, Decoder):
         return decoder
+    if callable(decoder):
+        return _Callable(decoder)
     if decoder == "auto":
-        return _Both()
+        return _Auto()
     if decoder == "zxing":
         return Decoder()
     if decoder == "pyzbar":
         if zbar.bindings() is None:
-            raise ImportError(f"the decoder 'pyzbar' needs the ZBar library: {zbar.INSTALL_HINT}")
+            raise ImportError(zbar.MISSING)
         return _ZBar()
     raise ValueError(f"decoder must be 'auto', 'pyzbar', 'zxing' or a callable, not {decoder!r}")

@@ -4,72 +4,82 @@
 payload from a guessed character set. So the scanner is driven through `pyzbar.wrapper`.
 """
 
-from collections.abc import Iterator
-from ctypes import string_at
+from collections.abc import Iterator, Sequence
+from ctypes import POINTER, string_at
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from .corners import DIRECTIONS, zbar_corners
 from .formats import name_among
 from .reads import Read
-from .text import guess_text
+from .spelling import expand_upce, respell
+from .zxing import guess_text
 
 # ZBar's DataBar and PDF417 decoders are left out: both print failed assertions to stderr on
 # ordinary photos, the first misspells some payloads, and the second reads nothing.
-_SYMBOL_NUMBERS = {
-    "EAN8": 8,
-    "UPCE": 9,
-    "EAN13": 13,
-    "UPCA": 13,
-    "ITF": 25,
-    "Codabar": 38,
-    "Code39": 39,
-    "QRCode": 64,
-    "Code93": 93,
-    "Code128": 128,
+_FORMAT_NAMES = {
+    8: "EAN8",
+    9: "UPCE",
+    13: "EAN13",
+    25: "ITF",
+    38: "Codabar",
+    39: "Code39",
+    64: "QRCode",
+    93: "Code93",
+    128: "Code128",
 }
-_FORMAT_NAMES = {number: name for name, number in _SYMBOL_NUMBERS.items() if name != "UPCA"}
+_SYMBOL_NUMBERS = {name: number for number, name in _FORMAT_NAMES.items()} | {"UPCA": 13}
 FORMATS = frozenset(_SYMBOL_NUMBERS)
 
 _EVERY_SYMBOL, _ENABLE, _BINARY = 0, 0, 4
 _GREY_FOURCC = int.from_bytes(b"Y800", "little")
-# The direction of reading, by ZBar's orientation number.
-_DIRECTIONS = {0: (1, 0), 1: (0, 1), 2: (-1, 0), 3: (0, -1)}
+_ORIENTATIONS = dict(enumerate(DIRECTIONS))
 
-INSTALL_HINT = (
-    "install it with 'apt install libzbar0', 'dnf install zbar' or 'brew install zbar', "
+MISSING = (
+    "the decoder 'pyzbar' needs the ZBar library (libzbar) 0.23.1 or later: install it with "
+    "'apt install libzbar0', 'dnf install zbar' or 'brew install zbar', "
     "or use the decoder 'auto', which works without it"
 )
 
 
 @cache
 def bindings() -> Any:
-    """`pyzbar.wrapper`, or None where libzbar cannot be loaded."""
+    """`pyzbar.wrapper`, or None where there is no usable libzbar.
+
+    A ZBar too old for the binary option counts as none: it garbles payloads, and it aborts the
+    process on some structured-append QR codes.
+    """
     try:
         from pyzbar import wrapper
     except (ImportError, OSError):
         return None
-    return wrapper
+    scanner = wrapper.zbar_image_scanner_create()
+    refused = wrapper.zbar_image_scanner_set_config(scanner, _SYMBOL_NUMBERS["QRCode"], _BINARY, 1)
+    wrapper.zbar_image_scanner_destroy(scanner)
+    return None if refused else wrapper
 
 
-def read(grey: np.ndarray, formats: frozenset[str]) -> list[Read]:
-    """Search a whole image. Without libzbar, nothing is found."""
+def read(grey: np.ndarray, formats: frozenset[str], known: Sequence[Read] = ()) -> list[Read]:
+    """Search a whole image, in which zxing-cpp has read `known`. Without libzbar, find nothing."""
     formats &= FORMATS
     if not formats or bindings() is None:
         return []
     reads = []
-    for number, data, points, orientation in _scan(np.ascontiguousarray(grey), formats):
-        format = _FORMAT_NAMES.get(number)
-        if format == "UPCE":
-            data = expand_upce(data)
-        if format and len(points) and (name := name_among(format, data, formats)):
-            corners = _qr_corners(points) if name == "QRCode" else _bar_corners(points, orientation)
-            reads.append(Read(name, guess_text(data), data, corners))
+    for format, data, corners in _scan(np.ascontiguousarray(grey), formats):
+        name = name_among(format, data or b"", formats)
+        if name is None:
+            continue
+        plain = Read(name, guess_text(data or b""), data or b"", corners)
+        if spelled := respell(plain, grey, known):
+            reads.append(spelled)
+        elif data is not None:
+            reads.append(plain)
     return reads
 
 
-def _scan(grey: np.ndarray, formats: frozenset[str]) -> list[tuple[int, bytes, np.ndarray, int]]:
+def _scan(grey: np.ndarray, formats: frozenset[str]) -> list[tuple[str, bytes | None, np.ndarray]]:
     zbar = bindings()
     scanner, image = zbar.zbar_image_scanner_create(), zbar.zbar_image_create()
     try:
@@ -81,51 +91,34 @@ def _scan(grey: np.ndarray, formats: frozenset[str]) -> list[tuple[int, bytes, n
         zbar.zbar_image_set_size(image, grey.shape[1], grey.shape[0])
         zbar.zbar_image_set_data(image, grey.ctypes.data, grey.size, None)
         zbar.zbar_scan_image(scanner, image)
-        return list(_symbols(zbar, image))
+        return list(_symbols(zbar.zbar_image_first_symbol(image)))
     finally:
         zbar.zbar_image_destroy(image)
         zbar.zbar_image_scanner_destroy(scanner)
 
 
-def _symbols(zbar: Any, image: Any) -> Iterator[tuple[int, bytes, np.ndarray, int]]:
-    symbol = zbar.zbar_image_first_symbol(image)
+def _symbols(symbol: Any) -> Iterator[tuple[str, bytes | None, np.ndarray]]:
+    """The format, payload and corners of each symbol in one of ZBar's lists."""
+    zbar = bindings()
     while symbol:
-        length = zbar.zbar_symbol_get_data_length(symbol)
-        points = [
-            (zbar.zbar_symbol_get_loc_x(symbol, i), zbar.zbar_symbol_get_loc_y(symbol, i))
-            for i in range(zbar.zbar_symbol_get_loc_size(symbol))
-        ]
-        yield (
-            symbol.contents.type,
-            string_at(zbar.zbar_symbol_get_data(symbol), length),
-            np.array(points, float),
-            zbar.zbar_symbol_get_orientation(symbol) if zbar.zbar_symbol_get_orientation else 0,
-        )
+        if first_part := _first_part_function()(symbol):
+            # ZBar joins a structured-append set, and keeps no exact payloads for its parts.
+            yield from ((format, None, corners) for format, _, corners in _symbols(first_part))
+        elif format := _FORMAT_NAMES.get(symbol.contents.type):
+            length = zbar.zbar_symbol_get_data_length(symbol)
+            data = string_at(zbar.zbar_symbol_get_data(symbol), length)
+            points = [
+                (zbar.zbar_symbol_get_loc_x(symbol, i), zbar.zbar_symbol_get_loc_y(symbol, i))
+                for i in range(zbar.zbar_symbol_get_loc_size(symbol))
+            ]
+            orientation = _ORIENTATIONS.get(zbar.zbar_symbol_get_orientation(symbol), "UP")
+            if points:
+                corners = zbar_corners(np.array(points, float), orientation, format)
+                yield format, expand_upce(data) if format == "UPCE" else data, corners
         symbol = zbar.zbar_symbol_next(symbol)
 
 
-def _qr_corners(points: np.ndarray) -> np.ndarray:
-    # ZBar goes from the top left round by the bottom left.
-    return points[[0, -1, -2, -3]] - 0.5
-
-
-def _bar_corners(points: np.ndarray, orientation: int) -> np.ndarray:
-    along = np.array(_DIRECTIONS.get(orientation, (1, 0)), float)
-    axes = np.array([along, [-along[1], along[0]]])
-    projected = points @ axes.T
-    (left, top), (right, bottom) = projected.min(axis=0), projected.max(axis=0)
-    return np.array([[left, top], [right, top], [right, bottom], [left, bottom]]) @ axes
-
-
-def expand_upce(digits: bytes) -> bytes:
-    """The 13-digit number for which the eight digits of a UPC-E symbol stand."""
-    if len(digits) != 8:
-        return digits
-    system, body, last, check = digits[:1], digits[1:6], digits[6:7], digits[7:]
-    if last in b"012":
-        middle = body[:2] + last + b"0000" + body[2:]
-    elif last in b"34":
-        middle = body[: int(last)] + b"00000" + body[int(last) :]
-    else:
-        middle = body + b"0000" + last
-    return b"0" + system + middle + check
+@cache
+def _first_part_function() -> Any:
+    symbol = POINTER(bindings().zbar_symbol)
+    return bindings().zbar_function("zbar_symbol_first_component", symbol, symbol)

@@ -6,19 +6,57 @@ from typing import Any
 import numpy as np
 import zxingcpp
 
-from .formats import LINEAR_FORMATS, format_name, name_among
+from .corners import zxing_corners
+from .formats import format_name, name_among
 from .reads import Look, Read
+from .trust import is_trustworthy
 
 # Aztec runes carry too little to tell from clutter, and plain "Code39" would guess at the
 # full-ASCII and pharmacy readings of a payload, which the symbol does not mark.
-_NARROWED = {"Aztec": ["AztecCode"], "Code39": ["Code39Std"], "UPCA": ["EAN13"]}
-_NARROWED["QRCode"] = ["QRCodeModel1", "QRCodeModel2"]
-_NARROWED["PDF417"] = ["PDF417", "CompactPDF417"]
+_VARIANTS = {
+    "Aztec": ["AztecCode"],
+    "Code39": ["Code39Std"],
+    "PDF417": ["PDF417", "CompactPDF417"],
+    "QRCode": ["QRCodeModel1", "QRCodeModel2"],
+    "UPCA": ["EAN13"],
+}
+_UPRIGHT = {"try_rotate": False, "try_downscale": False, "try_invert": False}
+
+
+def look(grey: np.ndarray, formats: frozenset[str], **options: Any) -> Look:
+    """Search a whole image."""
+    return _sort_out(_search(grey, formats, return_errors=True, **options), formats)
+
+
+def read_clean(image: np.ndarray, format: str) -> Read | None:
+    """Read an image that holds one upright code and nothing else."""
+    formats = frozenset([format])
+    # The pure PDF417 reader takes unreadable codewords for zeros, and so "corrects" a bad
+    # symbol of any error-correction level to "AAAA...".
+    is_pure = format != "PDF417"
+    binarizer = zxingcpp.Binarizer.FixedThreshold
+    results = _search(image, formats, is_pure=is_pure, binarizer=binarizer, **_UPRIGHT)
+    return next(iter(_sort_out(results, formats).reads), None) if results else None
+
+
+def guess_text(data: bytes) -> str:
+    """The text that zxing-cpp gives for these bytes in a symbol that names no encoding."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        pass
+    # zxing-cpp does not expose its guess, so it is shown a symbol that holds the bytes.
+    try:
+        symbol = zxingcpp.create_barcode(data, zxingcpp.BarcodeFormat.QRCode, eci=0, ec_level="L")
+    except (ValueError, RuntimeError):
+        return data.decode("latin-1")
+    read = read_clean(np.asarray(symbol.to_image(scale=2)), "QRCode")
+    return read.text if read else data.decode("latin-1")
 
 
 @lru_cache(maxsize=64)
 def _selection(formats: frozenset[str]) -> Any:
-    names = {variant for name in formats for variant in _NARROWED.get(name, [name])}
+    names = {variant for name in formats for variant in _VARIANTS.get(name, [name])}
     return zxingcpp.BarcodeFormats([getattr(zxingcpp.BarcodeFormat, name) for name in names])
 
 
@@ -28,52 +66,33 @@ def _search(image: np.ndarray, formats: frozenset[str], **options: Any) -> list[
             image, _selection(formats), text_mode=zxingcpp.TextMode.Plain, **options
         )
     except (ValueError, RuntimeError, IndexError):
-        return []
+        if len(formats) == 1:
+            return []
+    # One symbology's reader has tripped on clutter, which must not cost the others' codes.
+    distinct = formats - {"UPCA"} if "EAN13" in formats else formats
+    return [r for name in sorted(distinct) for r in _search(image, frozenset([name]), **options)]
 
 
-def corners_of(result: Any, format: str) -> np.ndarray:
-    """A result's corners, with pixel centres on whole numbers."""
-    at = result.position
-    points = (at.top_left, at.top_right, at.bottom_right, at.bottom_left)
-    corners = np.array([(point.x, point.y) for point in points], float)
-    if format not in LINEAR_FORMATS:
-        return corners - 0.5
-    along, down = corners[1] - corners[0], corners[3] - corners[0]
-    if along[0] * down[1] < along[1] * down[0]:
-        corners = corners[::-1].copy()
-    return corners
-
-
-def _sorted(results: list[Any], formats: frozenset[str]) -> Look:
-    look = Look()
+def _sort_out(results: list[Any], formats: frozenset[str]) -> Look:
+    found = Look()
     for result in results:
         format = format_name(result.format)
         if format is None:
             continue
-        corners = corners_of(result, format)
-        if not result.valid:
-            look.unread.append((format, corners))
+        if not (result.valid and is_trustworthy(result, format)):
+            found.unread.append((format, zxing_corners(result, format)))
         elif name := name_among(format, result.bytes, formats):
-            look.reads.append(Read(name, result.text, result.bytes, corners))
-    return look
+            found.reads.append(
+                Read(name, _text(result), result.bytes, zxing_corners(result, format))
+            )
+    return found
 
 
-def look(grey: np.ndarray, formats: frozenset[str]) -> Look:
-    """Search a whole image."""
-    return _sorted(_search(grey, formats, return_errors=True), formats)
-
-
-def read_clean(image: np.ndarray, format: str) -> Read | None:
-    """Read an image that holds one upright code and nothing else."""
-    formats = frozenset([format])
-    results = _search(
-        image,
-        formats,
-        is_pure=True,
-        try_rotate=False,
-        try_downscale=False,
-        try_invert=False,
-        binarizer=zxingcpp.Binarizer.FixedThreshold,
-    )
-    reads = _sorted(results, formats).reads if results else []
-    return reads[0] if reads else None
+def _text(result: Any) -> str:
+    # Many writers mark UTF-8 as binary, and zxing-cpp then spells it out as Latin-1.
+    if result.content_type == zxingcpp.ContentType.Binary:
+        try:
+            return result.bytes.decode()
+        except UnicodeDecodeError:
+            pass
+    return result.text
