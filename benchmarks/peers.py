@@ -18,7 +18,7 @@ Reader = Callable[[np.ndarray], list[Code]]
 
 _LADDER_SCALES = (0.5, 2.0)
 _LADDER_SMOOTHING_PX = 1.5
-_LADDER_UNSHARP = [(sigma_px, amount) for sigma_px in (2, 4, 8) for amount in (1.5, 4)]
+_LADDER_UNSHARP = [(sigma_px, amount) for sigma_px in (1.5, 3, 6) for amount in (2, 5)]
 
 
 def read_pyzbar(image: np.ndarray) -> list[Code]:

@@ -60,7 +60,8 @@ def load_truth(folder: Path | str) -> dict[str, list[Code]]:
 def load_stored(path: Path | str) -> np.ndarray:
     """Return the grey pixels as stored, which is the frame that the labels' corners are in."""
     with Image.open(path) as image:
-        return np.array(image.convert("L"))
+        # Pillow warns when a palette with transparency goes straight to grey.
+        return np.array((image.convert("RGBA") if image.mode == "P" else image).convert("L"))
 
 
 def labelled_images(

@@ -1,0 +1,1 @@
+"""The live camera: sources, reading beside the display, the overlay, and recording."""
