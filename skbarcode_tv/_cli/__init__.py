@@ -1,1 +1,5 @@
 """The `skbarcode-tv` command."""
+
+from .command import main
+
+__all__ = ["main"]

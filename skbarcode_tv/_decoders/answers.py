@@ -69,7 +69,7 @@ def _payload(item: Any) -> tuple[str, bytes]:
 def _corners(item: Any, format: str) -> np.ndarray | None:
     if hasattr(getattr(item, "position", None), "top_left"):
         return zxing_corners(item, format)
-    if np.shape(getattr(item, "corners", None)) == (4, 2):
+    if np.shape(getattr(item, "corners", ())) == (4, 2):
         return np.array(item.corners, float)
     if polygon := getattr(item, "polygon", None):
         points = np.array(polygon, float)

@@ -44,7 +44,7 @@ def _is_mirrored_qr(result: Any, format: str) -> bool:
     head = _qr_head(format, version, extra.get("ECLevel"), extra.get("DataMask"))
     if head is None or head.shape != sampled.shape:
         return False
-    return bool((sampled.T == head).sum() > (sampled == head).sum())
+    return bool((head == sampled.T).sum() > (sampled == head).sum())
 
 
 @lru_cache(maxsize=128)
@@ -71,7 +71,7 @@ def _is_mirrored_data_matrix(result: Any) -> bool:
     except (ValueError, RuntimeError):
         return False
     # Another writer's encoding agrees by chance either way round, in about half the modules.
-    return fresh.shape == sampled.shape and (sampled[::-1, ::-1].T == fresh).mean() > 0.9
+    return fresh.shape == sampled.shape and (fresh == sampled[::-1, ::-1].T).mean() > 0.9
 
 
 def zbar_corners(points: np.ndarray, orientation: str, format: str) -> np.ndarray:

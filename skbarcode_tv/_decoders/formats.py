@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 MATRIX_FORMATS = frozenset(
     {"QRCode", "MicroQRCode", "RMQRCode", "DataMatrix", "Aztec", "PDF417", "MicroPDF417"}
@@ -53,8 +54,11 @@ def format_name(spelling: object) -> str | None:
     return _FOLDED_NAMES.get(_fold(spelling))
 
 
-def check_formats(formats: str | Iterable[str] | None) -> frozenset[str]:
-    """The names in `formats`, which may differ in case and punctuation. None means all."""
+def check_formats(formats: Any) -> frozenset[str]:
+    """Our names for `formats`: None for all, or one or more names or zxing-cpp enum members.
+
+    Case and punctuation do not matter.
+    """
     if formats is None:
         return FORMATS
     if isinstance(formats, str):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import zxingcpp
 
-from .corners import zxing_corners
+from .corners import overlap, zxing_corners
 from .formats import format_name, name_among
 from .reads import Look, Read
 from .trust import is_trustworthy
@@ -20,12 +20,21 @@ _VARIANTS = {
     "QRCode": ["QRCodeModel1", "QRCodeModel2"],
     "UPCA": ["EAN13"],
 }
+_ONE_FINDER = ("MicroQRCode", "RMQRCode")
 _UPRIGHT = {"try_rotate": False, "try_downscale": False, "try_invert": False}
 
 
 def look(grey: np.ndarray, formats: frozenset[str], **options: Any) -> Look:
     """Search a whole image."""
-    return _sort_out(_search(grey, formats, return_errors=True, **options), formats)
+    seen = _sort_out(_search(grey, formats, return_errors=True, **options), formats)
+    # Each finder pattern of a QR code that was not read also passes for a smaller symbol.
+    whole = [corners for format, corners in seen.unread if format == "QRCode"]
+    unread = [
+        (format, corners)
+        for format, corners in seen.unread
+        if format not in _ONE_FINDER or not any(overlap(corners, other) for other in whole)
+    ]
+    return Look(seen.reads, unread)
 
 
 def read_clean(image: np.ndarray, format: str) -> Read | None:
@@ -55,15 +64,17 @@ def guess_text(data: bytes) -> str:
 
 
 @lru_cache(maxsize=64)
-def _selection(formats: frozenset[str]) -> Any:
+def _selection(formats: frozenset[str]) -> tuple[Any, ...]:
+    # A cached BarcodeFormats would be reported on stderr as a leak when the process ends.
     names = {variant for name in formats for variant in _VARIANTS.get(name, [name])}
-    return zxingcpp.BarcodeFormats([getattr(zxingcpp.BarcodeFormat, name) for name in names])
+    return tuple(getattr(zxingcpp.BarcodeFormat, name) for name in sorted(names))
 
 
 def _search(image: np.ndarray, formats: frozenset[str], **options: Any) -> list[Any]:
     try:
+        selection = zxingcpp.BarcodeFormats(_selection(formats))
         return zxingcpp.read_barcodes(
-            image, _selection(formats), text_mode=zxingcpp.TextMode.Plain, **options
+            image, selection, text_mode=zxingcpp.TextMode.Plain, **options
         )
     except (ValueError, RuntimeError, IndexError):
         if len(formats) == 1:

@@ -1,0 +1,68 @@
+"""What the subcommands share: exit statuses, messages and options."""
+
+import argparse
+import logging
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from .escape import escape
+
+PROGRAM = "skbarcode-tv"
+FOUND, NOT_FOUND, FAILED = 0, 1, 2
+STANDARD_STREAM = "-"
+
+
+def say(message: str) -> None:
+    """Write a line to standard error. It may hold file names, so it is escaped."""
+    with clear_of_progress_bar():
+        print(escape(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def clear_of_progress_bar() -> Iterator[None]:
+    """Take any progress bar off the screen while something else is written."""
+    if "tqdm" not in sys.modules:
+        yield
+        return
+    with sys.modules["tqdm"].tqdm.external_write_mode():
+        yield
+
+
+@cache
+def announce_compilation() -> None:
+    """Explain the pause, once however many workers are compiling."""
+    say(f"{PROGRAM}: compiling the restoration routines; this takes up to a minute, and only once")
+
+
+def hide_library_warnings() -> None:
+    """Keep the image libraries' remarks on a file out of the one line that each file gets."""
+    warnings.filterwarnings("ignore", module=r"PIL\.")
+    logging.getLogger("PIL").setLevel(logging.CRITICAL)
+    logging.getLogger("tifffile").setLevel(logging.CRITICAL)
+
+
+def add_format_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        action="extend",
+        type=lambda names: names.split(","),
+        dest="formats",
+        metavar="NAME",
+        help="look only for this format, such as QRCode; may be repeated, or a list with commas",
+    )
+
+
+def count(text: str) -> int:
+    """An option's value, as a whole number from 1 up."""
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 up, not {text!r}")
+    return int(text)
+
+
+def read_standard_input() -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise ValueError("'-' reads an image from standard input, but nothing is piped in")
+    return sys.stdin.buffer.read()

@@ -1,0 +1,117 @@
+"""The pictures of `scan --explain`: what was done to each code, or why it was not read."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+import cv2
+import numpy as np
+
+from .._camera.lettering import Colour, line_of_text
+from .._images import pages
+from .._pipeline import examine
+from .._results import Barcode, Restoration
+from .escape import escape
+
+_PANEL_PX, _GAP_PX, _TITLE_PX, _CAPTION_PX = 300, 14, 46, 26
+_WIDTH_PX = 4 * _PANEL_PX + 5 * _GAP_PX
+# Colours are BGR.
+_GROUND, _WELL, _INK, _FAINT = (255, 255, 255), (238, 238, 238), (30, 30, 30), (110, 110, 110)
+_READ, _UNREAD = (60, 160, 20), (30, 60, 220)
+# The input is shown this many times as wide as the code: enough to find it again in the photo.
+_CONTEXT = 3
+_CAPTIONS = ("input (the dot is the code's top left)", "rectified", "blur (PSF)", "restored")
+
+
+def explain_file(
+    image: Any, *, max_codes: int | None, time_limit: float | None, **options: Any
+) -> tuple[list[Barcode], list[tuple[str, bytes]]]:
+    """A file's codes, and a label and a PNG for each code that was read or only found."""
+    codes: list[Barcode] = []
+    pictures, unread_count = [], 0
+    seconds_left = time_limit or math.inf
+    for page, grey in enumerate(pages(image), 1):
+        start = time.monotonic()
+        findings = examine(
+            grey,
+            max_codes=max_codes and max_codes - len(codes),
+            time_limit=time_limit and seconds_left,
+            **options,
+        )
+        seconds_left -= time.monotonic() - start
+        place = f"page{page}-" if page > 1 else ""
+        for code in findings.codes:
+            codes.append(replace(code, page=page))
+            title = f"{code.format}: {escape(code.text)}"
+            picture = draw(grey, code.corners, code.restoration, title, _READ)
+            pictures.append((f"{place}code{len(codes)}", picture))
+        for found in findings.unread:
+            unread_count += 1
+            title = f"{found.format or 'Code'} found but not read: {found.hint or 'cause unknown'}"
+            picture = draw(grey, found.corners, found, title, _UNREAD)
+            pictures.append((f"{place}unread{unread_count}", picture))
+        if len(codes) == max_codes or seconds_left <= 0:
+            break
+    return codes, pictures
+
+
+def draw(
+    grey: np.ndarray,
+    corners: np.ndarray,
+    restoration: Restoration | None,
+    title: str,
+    colour: Colour,
+) -> bytes:
+    """A PNG of four panels: the input, the rectified patch, the PSF and the restored code."""
+    panels = [_outlined(grey, corners, colour)]
+    if restoration is None:
+        needless = line_of_text("not needed: read at first look", 16, _PANEL_PX, _FAINT, _WELL)
+        panels += [_straightened(grey, corners), needless, needless]
+    else:
+        psf = np.atleast_2d(restoration.psf)
+        heat = cv2.applyColorMap((255 * psf / psf.max()).astype(np.uint8), cv2.COLORMAP_INFERNO)
+        panels += [_fitted(panel) for panel in (restoration.patch, heat, restoration.image)]
+    top = _TITLE_PX + _CAPTION_PX
+    picture = np.full((top + _PANEL_PX + _GAP_PX, _WIDTH_PX, 3), _GROUND, np.uint8)
+    _put(picture, line_of_text(title, 20, _WIDTH_PX - 2 * _GAP_PX, colour, _GROUND), _GAP_PX, 10)
+    for index, (panel, caption) in enumerate(zip(panels, _CAPTIONS, strict=True)):
+        left = _GAP_PX + index * (_PANEL_PX + _GAP_PX)
+        _put(picture, line_of_text(caption, 15, _PANEL_PX, _INK, _GROUND), left, _TITLE_PX)
+        well = picture[top : top + _PANEL_PX, left : left + _PANEL_PX]
+        well[:] = _WELL
+        _put(well, panel, (_PANEL_PX - panel.shape[1]) // 2, (_PANEL_PX - panel.shape[0]) // 2)
+    return cv2.imencode(".png", picture)[1].tobytes()
+
+
+def _outlined(grey: np.ndarray, corners: np.ndarray, colour: Colour) -> np.ndarray:
+    size = np.array(grey.shape[::-1])
+    side = np.clip(round(_CONTEXT * np.ptp(corners, axis=0).max()), 1, size)
+    origin = np.clip(np.rint(corners.mean(axis=0) - side / 2), 0, size - side).astype(int)
+    (left, top), (right, bottom) = origin, origin + side
+    view = _fitted(grey[top:bottom, left:right])
+    points = np.rint((corners - origin + 0.5) * _PANEL_PX / side.max() - 0.5).astype(np.int32)
+    cv2.polylines(view, [points], True, colour, 2, cv2.LINE_AA)
+    cv2.circle(view, points[0].tolist(), 5, colour, cv2.FILLED, cv2.LINE_AA)
+    return view
+
+
+def _straightened(grey: np.ndarray, corners: np.ndarray) -> np.ndarray:
+    width, height = np.maximum(np.linalg.norm(corners[[1, 3]] - corners[0], axis=1), 1)
+    margin = max(width, height) / 8
+    box = np.array([(0, 0), (width, 0), (width, height), (0, height)]) + margin
+    homography = cv2.getPerspectiveTransform(corners.astype(np.float32), box.astype(np.float32))
+    size = round(width + 2 * margin), round(height + 2 * margin)
+    return _fitted(cv2.warpPerspective(grey, homography, size, borderMode=cv2.BORDER_REPLICATE))
+
+
+def _fitted(image: np.ndarray) -> np.ndarray:
+    """A BGR copy that fills a panel. Enlarged pixels stay square, so that none is made up."""
+    scale = _PANEL_PX / max(image.shape[:2])
+    size = [max(1, round(side * scale)) for side in image.shape[1::-1]]
+    image = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+    return cv2.cvtColor(image, cv2.COLOR_GRAY2BGR) if image.ndim == 2 else image
+
+
+def _put(picture: np.ndarray, piece: np.ndarray, left: int, top: int) -> None:
+    picture[top : top + piece.shape[0], left : left + piece.shape[1]] = piece

@@ -1,0 +1,167 @@
+"""``skbarcode-tv scan``: read the codes in files and folders."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import common
+from .common import FOUND, STANDARD_STREAM
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from .._batch.files import FileResult, Source
+    from .._results import Barcode
+
+# Long enough for a scheduler that is busy, short enough to report a mistyped address.
+_CONNECT_TIMEOUT_S = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", nargs="+", metavar="PATH", help="an image, a PDF, a folder, or - for stdin")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print one JSON line a file")
+    output.add_argument("--raw", action="store_true", help="print only the payloads' exact bytes")
+    add(
+        "--resume",
+        type=Path,
+        metavar="FILE",
+        help="add the JSON lines to FILE instead, and skip the files that it already lists",
+    )
+    common.add_format_option(parser)
+    add("--decoder", default="auto", choices=["auto", "pyzbar", "zxing"], help="default: auto")
+    add("--max-codes", type=common.count, metavar="N", help="stop at N codes in each file")
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="the time to spend on each file")
+    add("-j", "--jobs", type=common.count, metavar="N", help="worker processes; default: all cores")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add("--explain", type=Path, metavar="DIR", help="draw how each code was restored, into DIR")
+    parser.epilog = (
+        "Exit status: 0 if every file gave a code, 1 if a file gave none, 2 if a file failed."
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from .._batch.files import FileResult, check_jobs, check_options, run_batch
+    from .journal import Journal
+    from .report import exit_status
+
+    if args.resume and args.raw:
+        raise ValueError("--resume writes JSON lines, so it cannot be used with --raw")
+    options = check_options(args.formats, args.decoder, args.max_codes, args.time_limit)
+    sources = _sources(args.paths, args.explain)
+    status, jobs, executor = FOUND, check_jobs(args.jobs), None
+    with ExitStack() as stack:
+        if args.resume:
+            journal = stack.enter_context(closing(Journal(args.resume)))
+            write: Callable[[FileResult], None] = journal.add
+            status = max(journal.status_of(source.name) or FOUND for source in sources)
+            sources = [source for source in sources if journal.status_of(source.name) is None]
+        else:
+            write = _printer(args, names_files=[s.name for s in sources] != args.paths[:1])
+        if args.explain:
+            args.explain.mkdir(parents=True, exist_ok=True)
+        if args.scheduler:
+            executor, threads = stack.enter_context(_cluster(args.scheduler))
+            jobs = args.jobs or max(jobs, threads)
+        outcomes = run_batch(
+            partial(_examine, explain=bool(args.explain), **options),
+            sources,
+            executor=executor,
+            jobs=jobs,
+            progress=True,
+            on_compile=common.announce_compilation,
+        )
+        for source, found, error in stack.enter_context(closing(outcomes)):
+            codes, pictures = found or ([], [])
+            for label, picture in pictures:
+                _save_new(args.explain, source, label, picture)
+            write(FileResult(source.name, codes, error))
+            status = max(status, exit_status(codes, error))
+    return status
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a positive number of seconds, not {text!r}")
+
+
+def _sources(paths: list[str], explain_folder: Path | None) -> list[Source]:
+    from .._batch.files import Source
+    from .._batch.walk import expand
+
+    if paths.count(STANDARD_STREAM) > 1:
+        raise ValueError("standard input ('-') can be read only once")
+    sources = []
+    for path in paths:
+        if path == STANDARD_STREAM:
+            sources.append(Source(path, common.read_standard_input()))
+        else:
+            sources += map(Source.at, expand([path], without=explain_folder))
+    return sources
+
+
+def _printer(args: argparse.Namespace, *, names_files: bool) -> Callable[[FileResult], None]:
+    from . import report
+
+    if args.json:
+        return report.print_json
+    return report.RawPrinter() if args.raw else partial(report.print_text, names_file=names_files)
+
+
+def _examine(
+    source: Source, *, explain: bool, **options: Any
+) -> tuple[list[Barcode], list[tuple[str, bytes]]]:
+    """A file's codes and, if asked for, its labelled pictures. Workers run this."""
+    common.hide_library_warnings()
+    if explain:
+        from .explain import explain_file
+
+        return explain_file(source.content, **options)
+    from .._batch.files import scan_source
+
+    return scan_source(source, **options), []
+
+
+def _save_new(folder: Path, source: Source, label: str, picture: bytes) -> None:
+    """Write a picture under a name that no file has yet, since any file might be an input."""
+    from .naming import numbered
+
+    # File systems allow 255 bytes a name, and a character may take four.
+    stem = "stdin" if source.name == STANDARD_STREAM else Path(source.name).stem[:56]
+    for path in numbered(folder / f"{stem}-{label}.png"):
+        try:
+            with path.open("xb") as file:
+                file.write(picture)
+        except FileExistsError:
+            continue
+        return
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
+    """An executor on a Dask cluster, and the number of threads that the cluster has."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OSError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            common.say(f"{common.PROGRAM}: waiting for a worker to join {address}")
+        # Pure calls would be cached, and a file can change between runs.
+        yield client.get_executor(pure=False), threads

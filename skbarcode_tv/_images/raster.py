@@ -1,0 +1,165 @@
+"""Pixels from PIL images, and from the files that Pillow reads."""
+
+import ctypes
+import re
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import IO, Any
+
+import numpy as np
+from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL.ExifTags import Base
+
+from .limits import MAX_PAGES, check_page_count, check_size
+
+# The extra pictures in other kinds (JPEG, HEIC) are previews, depth maps and gain maps.
+_PAGED_KINDS = ("TIFF", "GIF", "PNG", "WEBP")
+_ARRAY_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+_THUMBNAIL_OR_MASK = 0b101
+_DEEP_COLOUR = re.compile(r"(RGB[AX]?;16)([BLN])")
+_OTHER_BYTE = {"B": "L", "L": "B", "N": "B" if sys.byteorder == "little" else "L"}
+
+_limit_lock = threading.Lock()
+_saved_limits: list[int | None] = []
+
+
+def pixels(image: Image.Image) -> np.ndarray:
+    """A PIL image's current frame, with its depth and its transparency."""
+    if image.mode not in ("LA", "RGBA") and "I" not in image.mode and image.has_transparency_data:
+        image = image.convert("LA" if image.mode == "La" else "RGBA")
+    elif image.mode == "LAB":
+        image = image.getchannel("L")
+    elif image.mode not in _ARRAY_MODES:
+        image = image.convert("L" if image.mode == "1" else "RGB")
+    return np.asarray(image)
+
+
+def read_pages(stream: IO[bytes], kind: str) -> Iterator[np.ndarray]:
+    """Each page of a file, turned as it is displayed."""
+    if kind == "HEIF":
+        _register_heif()
+    elif kind == "TIFF":
+        _silence_libtiff()
+    try:
+        with _without_pillows_limit():
+            image = Image.open(stream, formats=[kind])
+            check_size(*image.size)
+            frames = _frames(image, kind)
+        is_scientific = kind == "TIFF" and _has_deep_planes(image)
+    except UnidentifiedImageError:
+        if kind != "TIFF":
+            raise OSError("its header cannot be read") from None
+        is_scientific = True
+    if is_scientific:
+        yield from _read_scientific_tiff(stream)
+        return
+    for frame in frames:
+        with _without_pillows_limit():
+            image.seek(frame)
+            check_size(*image.size)
+            is_deep = any(_DEEP_COLOUR.fullmatch(_raw_mode(tile)) for tile in image.tile)
+            page = _displayed(image)
+            if is_deep:
+                page = page.astype(np.uint16) << 8 | _low_bytes(stream, kind, frame)
+        yield page
+
+
+def _frames(image: Any, kind: str) -> list[int]:
+    """The frames that are pages."""
+    if kind not in _PAGED_KINDS:
+        return [image.tell()]
+    if kind != "TIFF":
+        check_page_count(image.n_frames)
+        return list(range(image.n_frames))
+    frames = []
+    with suppress(EOFError):
+        for frame in range(MAX_PAGES + 1):
+            image.seek(frame)
+            check_size(*image.size)
+            check_page_count(frame + 1)
+            if not image.tag_v2.get(Base.NewSubfileType, 0) & _THUMBNAIL_OR_MASK:
+                frames.append(frame)
+    return frames or [0]
+
+
+def _has_deep_planes(tiff: Any) -> bool:
+    """Whether 16-bit colour is stored plane by plane and uncompressed, which Pillow scrambles."""
+    tags = tiff.tag_v2
+    is_planar = tags.get(Base.PlanarConfiguration) == 2 and tags.get(Base.SamplesPerPixel, 1) > 1
+    return is_planar and max(tags.get(Base.BitsPerSample, [1])) > 8 and not tiff.use_load_libtiff
+
+
+def _displayed(image: Image.Image) -> np.ndarray:
+    image.load()
+    # Damaged metadata is no reason to refuse whole pixels.
+    with suppress(Exception):
+        if image.getexif().get(Base.Orientation, 1) != 1:
+            image = ImageOps.exif_transpose(image) or image
+    return pixels(image)
+
+
+def _raw_mode(tile: Any) -> str:
+    arguments = tile[3]
+    return str(arguments[0] if isinstance(arguments, tuple) and arguments else arguments)
+
+
+def _low_bytes(stream: IO[bytes], kind: str, frame: int) -> np.ndarray:
+    """The half of 16-bit colour that Pillow drops: it keeps it if told the other byte order."""
+    image: Any = Image.open(stream, formats=[kind])
+    image.seek(frame)
+    for index, tile in enumerate(image.tile):
+        mode = _DEEP_COLOUR.sub(lambda found: found[1] + _OTHER_BYTE[found[2]], _raw_mode(tile))
+        arguments = (mode, *tile[3][1:]) if isinstance(tile[3], tuple) else mode
+        image.tile[index] = getattr(tile, "_make", tuple)((*tile[:3], arguments))
+    return _displayed(image)
+
+
+def _read_scientific_tiff(stream: IO[bytes]) -> Iterator[np.ndarray]:
+    """The TIFFs for which Pillow has no mode, such as 64-bit floats and floats in colour."""
+    import tifffile
+
+    stream.seek(0)
+    with tifffile.TiffFile(stream) as tiff:
+        if not tiff.pages:
+            raise OSError("it has no pages")
+        check_page_count(len(tiff.pages))
+        for page in tiff.pages:
+            check_size(page.shape[page.axes.index("X")], page.shape[page.axes.index("Y")])
+            array = page.asarray()
+            yield np.moveaxis(array, 0, -1) if page.axes == "SYX" else array
+
+
+@contextmanager
+def _without_pillows_limit() -> Iterator[None]:
+    """Lift Pillow's limit on pixels, which refuses a 200-megapixel photo, while ours applies.
+
+    It is a global, so the last thread out puts back what the first thread in found.
+    """
+    with _limit_lock:
+        _saved_limits.append(Image.MAX_IMAGE_PIXELS)
+        Image.MAX_IMAGE_PIXELS = None
+    try:
+        yield
+    finally:
+        with _limit_lock:
+            Image.MAX_IMAGE_PIXELS = _saved_limits.pop()
+
+
+@cache
+def _silence_libtiff() -> None:
+    """Stop libtiff from printing the errors that Pillow also raises."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler(None)
+
+
+def _register_heif() -> None:
+    if "HEIF" in Image.OPEN:
+        return
+    try:
+        import pi_heif
+    except ImportError:
+        raise ImportError("reading HEIC needs pi-heif: pip install pi-heif") from None
+    pi_heif.register_heif_opener()

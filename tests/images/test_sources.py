@@ -1,0 +1,222 @@
+import hashlib
+import io
+import struct
+import subprocess
+import sys
+import zlib
+
+import cv2
+import numpy as np
+import pypdfium2
+import pytest
+import tifffile
+from PIL import Image, ImageOps
+
+from skbarcode_tv._images import is_image_file, limits, load_grey, pages
+from tests.samples import sharp
+
+PICTURE = cv2.GaussianBlur(sharp("hello")[10:], (0, 0), 1)
+PICTURE[:5, :5] = 0
+TWELVE_BITS = np.rint(PICTURE * (4095 / 255)).astype(np.uint16)
+
+
+def encoded(kind, image=None, **options):
+    stream = io.BytesIO()
+    (image or Image.fromarray(PICTURE)).save(stream, kind, **options)
+    return stream.getvalue()
+
+
+def scientific_tiff(array, **options):
+    stream = io.BytesIO()
+    tifffile.imwrite(stream, array, **options)
+    return stream.getvalue()
+
+
+def png_of_size(width, height):
+    """The start of a black PNG."""
+    chunks = [b"IHDR" + struct.pack(">IIBBBBB", width, height, 1, 0, 0, 0, 0)]
+    chunks += [b"IDAT" + zlib.compress(bytes(1000))]
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )
+
+
+def pdf_of(content, trailer=b"", box=b"0 0 72 36"):
+    """A one-page PDF. Readers rebuild the table of offsets that it lacks."""
+    return (
+        b"%%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n"
+        b"2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj\n"
+        b"3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[%b]/Contents 4 0 R>>endobj\n"
+        b"4 0 obj<</Length %d>>stream\n%b\nendstream endobj\ntrailer<</Root 1 0 R%b>>\n%%%%EOF"
+    ) % (box, len(content), content, trailer)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        *(lambda kind=kind: encoded(kind) for kind in ("PNG", "BMP", "GIF", "PPM", "JPEG2000")),
+        lambda: encoded("WEBP", lossless=True),
+        lambda: encoded("TIFF", compression="tiff_lzw"),
+        lambda: encoded("TIFF", Image.fromarray(PICTURE).convert("CMYK")),
+        lambda: encoded("TIFF", Image.fromarray(PICTURE / np.float32(255))),
+        lambda: encoded("PNG", Image.fromarray(TWELVE_BITS)),
+        lambda: encoded("PNG", Image.fromarray(np.dstack([0 * PICTURE, 255 - PICTURE]))),
+        lambda: cv2.imencode(".png", np.dstack([TWELVE_BITS] * 3))[1].tobytes(),
+        lambda: cv2.imencode(".png", np.dstack([TWELVE_BITS] * 3 + [0 * TWELVE_BITS + 65535]))[1],
+        lambda: cv2.imencode(".tif", np.dstack([TWELVE_BITS] * 3))[1].tobytes(),
+        lambda: scientific_tiff(np.dstack([TWELVE_BITS] * 3), byteorder=">"),
+        lambda: scientific_tiff(TWELVE_BITS, byteorder=">"),
+        lambda: scientific_tiff(TWELVE_BITS.astype(np.int16)),
+        lambda: scientific_tiff(PICTURE, bigtiff=True),
+        lambda: scientific_tiff(PICTURE / 255),
+        lambda: scientific_tiff(np.dstack([PICTURE / np.float32(255)] * 3), photometric="rgb"),
+        lambda: scientific_tiff(np.stack([PICTURE / 255] * 3), photometric="rgb"),
+        lambda: scientific_tiff(np.stack([TWELVE_BITS] * 3), photometric="rgb"),
+    ],
+)
+def test_lossless_files_give_back_the_picture(make):
+    np.testing.assert_array_equal(load_grey(bytes(make())), PICTURE)
+
+
+@pytest.mark.parametrize("name", ["A.JPG", "no extension", "données [1] 写真.tif", "-x.pdf"])
+def test_a_file_is_known_by_its_content_whatever_its_name(tmp_path, name):
+    (path := tmp_path / name).write_bytes(encoded("PNG"))
+    assert is_image_file(path)
+    for source in (path, str(path), io.BytesIO(path.read_bytes())):
+        np.testing.assert_array_equal(load_grey(source), PICTURE)
+
+
+@pytest.mark.parametrize("content", [b"{}", b"BMW parts list, 2024 edition", b"P1 is due", b""])
+def test_other_files_are_not_taken_for_images(tmp_path, content):
+    (path := tmp_path / "notes.txt").write_bytes(content)
+    assert not is_image_file(path)
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_file_is_turned_as_exif_says(kind, orientation):
+    exif = Image.Exif()
+    exif[0x0112] = {6: 8, 8: 6}.get(orientation, orientation)
+    upright = Image.fromarray(PICTURE)
+    upright.info["exif"] = exif.tobytes()
+    stored = Image.fromarray(np.asarray(ImageOps.exif_transpose(upright)))
+    exif[0x0112] = orientation
+    grey = load_grey(encoded(kind, stored, exif=exif.tobytes()))
+    assert np.abs(grey.astype(int) - PICTURE).mean() < 3
+
+
+def test_a_transparent_palette_colour_is_paper():
+    image = Image.fromarray((PICTURE < 128).astype(np.uint8)).convert("P")
+    image.putpalette([0] * 6)
+    grey = load_grey(encoded("PNG", image, transparency=0))
+    np.testing.assert_array_equal(grey, 255 * (PICTURE >= 128))
+
+
+@pytest.mark.parametrize("kind", ["TIFF", "PDF", "GIF"])
+def test_every_page_is_read_in_order(kind):
+    sheets = [PICTURE, PICTURE[::-1], PICTURE[:, ::-1]]
+    first, *rest = map(Image.fromarray, sheets)
+    file = encoded(kind, first, save_all=True, append_images=rest, resolution=150)
+    for page, sheet in zip(pages(file), sheets, strict=True):
+        assert np.abs(page.astype(int) - sheet).mean() < 2
+
+
+def test_previews_are_not_pages():
+    stream = io.BytesIO()
+    with tifffile.TiffWriter(stream) as tiff:
+        tiff.write(PICTURE)
+        tiff.write(PICTURE[::4, ::4], subfiletype=1)
+    with_preview = encoded("MPO", save_all=True, append_images=[Image.new("L", (8, 8))])
+    assert [len(list(pages(file))) for file in (stream.getvalue(), with_preview)] == [1, 1]
+
+
+def test_a_drawn_pdf_page_is_rendered_at_300_dpi():
+    grey = load_grey(pdf_of(b"0 0 36 36 re f"))
+    assert grey.shape == (150, 300)
+    assert (grey[:, :149].max(), grey[:, 151:].min()) == (0, 255)
+
+
+def test_a_pdf_poster_is_rendered_more_coarsely(monkeypatch):
+    monkeypatch.setattr("skbarcode_tv._images.pdf._MAX_DRAWN_PIXELS", 10_000)
+    assert load_grey(pdf_of(b"", box=b"0 0 14400 14400")).shape == (100, 100)
+
+
+def test_an_encrypted_pdf_is_named_as_such():
+    key = hashlib.sha256(b"").hexdigest().encode()
+    lock = b"/ID[<00><00>]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<%b>/U<%b>>>" % (key, key)
+    with pytest.raises(ValueError, match="encrypted"):
+        load_grey(pdf_of(b"", trailer=lock))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kept", [0.02, 0.5])
+@pytest.mark.parametrize("kind", ["PNG", "JPEG", "GIF", "BMP", "WEBP", "TIFF", "PDF"])
+def test_a_truncated_file_is_an_error_that_names_it(tmp_path, kind, kept, capfd):
+    whole = encoded(kind)
+    (path := tmp_path / "cut").write_bytes(whole[: max(20, int(len(whole) * kept))])
+    with pytest.raises(ValueError, match=f"cut: truncated or damaged {kind}"):
+        load_grey(path)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("compression", ["raw", "tiff_lzw"])
+@pytest.mark.parametrize("kept", [0.4, 0.7, 0.9])
+def test_a_tiff_that_has_lost_its_last_pages_is_an_error(compression, kept, capfd):
+    rest = [Image.fromarray(PICTURE)] * 2
+    whole = encoded("TIFF", save_all=True, append_images=rest, compression=compression)
+    with pytest.raises(ValueError, match="truncated or damaged"):
+        list(pages(whole[: int(len(whole) * kept)]))
+    assert capfd.readouterr().err == ""
+
+
+def test_libtiff_keeps_its_complaints_off_stderr(capfd):
+    file = bytearray(encoded("TIFF", compression="tiff_adobe_deflate"))
+    file[20:200] = bytes(180)
+    with pytest.raises(ValueError, match="damaged"):
+        load_grey(file)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(("content", "message"), [(b"", "empty"), (b"<html>", "not an image")])
+def test_a_file_that_is_no_image_is_an_error(content, message):
+    with pytest.raises(ValueError, match=message):
+        load_grey(content)
+
+
+def test_too_many_pixels_are_refused_from_the_header():
+    with pytest.raises(ValueError, match="40,000 x 40,000 pixels is over the limit"):
+        load_grey(png_of_size(40_000, 40_000))
+
+
+def test_a_200_megapixel_photo_passes_the_header_and_pillows_limit_is_put_back():
+    before = Image.MAX_IMAGE_PIXELS
+    with pytest.raises(ValueError, match="truncated"):
+        load_grey(png_of_size(16_320, 12_240))
+    assert before == Image.MAX_IMAGE_PIXELS
+
+
+def test_too_many_pages_are_refused_before_the_first():
+    count = limits.MAX_PAGES + 1
+    document, stream = pypdfium2.PdfDocument.new(), io.BytesIO()
+    for _ in range(count):
+        document.new_page(10, 10).close()
+    document.save(stream)
+    for file in (stream.getvalue(), scientific_tiff(np.zeros((count, 5, 5), np.uint8))):
+        with pytest.raises(ValueError, match="too many pages"):
+            next(pages(file))
+
+
+@pytest.mark.parametrize(
+    ("module", "head", "command"),
+    [
+        ("pypdfium2", b"%PDF-1.4\n", "pip install pypdfium2"),
+        ("pi_heif", b"\0\0\0\x18ftypheic", "pip install pi-heif"),
+    ],
+)
+def test_a_missing_extra_is_named_with_its_install_command(module, head, command):
+    program = f"import sys; sys.modules[{module!r}] = None; from skbarcode_tv import _images\n"
+    program += f"_images.load_grey({head!r})"
+    failure = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert failure.stderr.rstrip().endswith(command)
