@@ -20,7 +20,7 @@ _PANEL_PX, _INSET_PX, _INSET_STEP_PX, _BAR_PX, _PAD_PX = 160, 128, 158, 76, 10
 _CAPTIONS = ("rectified", "blur (PSF)", "restored")
 _KEY_HELP = "space: pause     r: restoration off/on     s: snapshot     q: quit"
 # A reading older than this says too little about the frame on show to be drawn on it.
-MAX_OUTLINE_AGE_S = 0.25
+_MAX_READING_AGE_S = 0.4
 
 
 @dataclass(frozen=True)
@@ -54,12 +54,13 @@ class Overlay:
         picture = self._blank.copy()
         left, top = (width - view.shape[1]) // 2, (height - view.shape[0]) // 2
         _put(picture, view, left, top)
-        if time_s - tally.time_s <= MAX_OUTLINE_AGE_S:
+        current = time_s - tally.time_s <= _MAX_READING_AGE_S
+        if current:
             for code in tally.codes:
                 corners = (code.corners + 0.5) * scale - 0.5 + (left, top)
                 self._draw_code(picture[:height, :width], code, corners)
         self._draw_insets(picture[:, width:], tally.codes)
-        self._draw_bar(picture[height:], tally, status)
+        self._draw_bar(picture[height:], tally, status, current)
         return picture
 
     def _draw_code(self, view: np.ndarray, code: Barcode, corners: np.ndarray) -> None:
@@ -80,14 +81,17 @@ class Overlay:
             height, width = inset.shape[:2]
             _put(panel, inset, x + (_INSET_PX - width) // 2, y + (_INSET_PX - height) // 2)
 
-    def _draw_bar(self, bar: np.ndarray, tally: Tally, status: Status) -> None:
+    def _draw_bar(self, bar: np.ndarray, tally: Tally, status: Status, current: bool) -> None:
         payloads = "   ".join(f"{code.format}: {self._escape(code.text)}" for code in tally.codes)
         counts = (
             f"{'paused' if status.paused else f'{status.fps:.0f} fps'}     "
             f"of {tally.frames} frames, {status.plain_name} read {tally.plain}, "
             f"skbarcode-tv read {tally.ours}     restoration {'on' if status.restoring else 'OFF'}"
         )
-        _write(bar, payloads or "no code", 4, 17, WHITE if payloads else GREY)
+        if payloads and current:
+            _write(bar, payloads, 4, 17, WHITE)
+        else:
+            _write(bar, "no code" if current else "working...", 4, 17, GREY)
         _write(bar, counts, 31, 14, WHITE)
         _write(bar, self._escape(status.notice) or _KEY_HELP, 54, 12, GREY)
 

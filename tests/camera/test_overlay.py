@@ -32,6 +32,7 @@ def test_the_outline_follows_a_large_frame_as_it_is_shrunk():
 
 def test_an_old_reading_is_not_drawn_on_a_new_frame():
     assert not draw(age_s=1)[:480, :640].any()
+    assert np.array_equal(draw(text="one", age_s=1), draw(text="another", age_s=1))
 
 
 def test_a_restored_code_fills_the_three_insets():

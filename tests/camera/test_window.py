@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
-from skbarcode_tv._camera.overlay import PLAIN, RESTORED
+from skbarcode_tv._camera.overlay import RESTORED, WELL
 from skbarcode_tv._camera.window import TITLE
 from skbarcode_tv._simulator import clip
 
@@ -77,7 +77,7 @@ def desktop(display, start_camera):
 
 def test_the_live_window_pauses_saves_a_snapshot_and_quits(desktop, tmp_path):
     process = desktop.start("demo")
-    desktop.wait_for(lambda: desktop.shows(PLAIN))
+    assert process.stdout.readline().startswith("QRCode: Sharp")
     desktop.press("space")
     desktop.wait_for(desktop.is_still)
     desktop.press("s")
@@ -85,9 +85,7 @@ def test_the_live_window_pauses_saves_a_snapshot_and_quits(desktop, tmp_path):
     desktop.press("space")
     desktop.wait_for(lambda: not desktop.is_still())
     desktop.press("q")
-    out, _ = process.communicate(timeout=PATIENCE_S)
-    assert process.returncode == 0
-    assert out.startswith("QRCode: Sharp")
+    assert process.wait(PATIENCE_S) == 0
 
 
 def test_r_switches_restoration_off_and_on(desktop, write_video, tmp_path):
@@ -105,7 +103,7 @@ def test_r_switches_restoration_off_and_on(desktop, write_video, tmp_path):
 
 def test_closing_the_window_ends_the_command(desktop):
     process = desktop.start("demo")
-    desktop.wait_for(lambda: desktop.shows(PLAIN))
+    desktop.wait_for(lambda: desktop.shows(WELL))
     desktop.click_close()
     assert process.wait(PATIENCE_S) == 0
 
