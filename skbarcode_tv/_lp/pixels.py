@@ -21,6 +21,11 @@ def cut_program(cost: NDArray, weight: float) -> Program:
     return Program.of(tv, cost=cost, lower=0.0, upper=1.0)
 
 
+def total_variation(u: NDArray) -> float:
+    """The sum of absolute forward differences along each axis."""
+    return sum(float(np.abs(np.diff(u, axis=axis)).sum()) for axis in range(u.ndim))
+
+
 def difference_matrix(shape: tuple[int, ...]) -> sparse.csr_array:
     """Forward differences along each axis in turn, with none across the border."""
     index = np.arange(math.prod(shape)).reshape(shape)

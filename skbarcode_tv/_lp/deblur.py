@@ -1,0 +1,182 @@
+"""F3 by a primal-dual step whose descent is preconditioned in the cosine basis.
+
+With K the blur, D the differences, and a and b the step sizes of their duals, the descent solves
+a system in `a·KᵀK + b·DᵀD`. The DCT diagonalises that matrix when the PSF is symmetric about each
+axis, and the step is then ADMM's. For any other PSF it diagonalises an upper bound, which serves.
+"""
+
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from . import tv_kernels as kernels
+from .convolution import make_convolution
+from .halpern import Progress, Splitting, aligned_zeros, rebalanced
+from .solution import Proof
+from .threads import Team
+
+# The duals' first step sizes (the field's is per unit of weight), and their ratios to the ones that
+# balance the distances travelled. These gave the fewest steps over twenty varied problems.
+FIRST_DATA_STEP, FIRST_FIELD_STEP = 12.0, 5.0
+DATA_STEP_BIAS, FIELD_STEP_BIAS = 0.8, 1.5
+# Keeps the preconditioner invertible at a weight of zero, where the blur's symbol may vanish.
+LEAST_FIELD_STEP = 1e-12
+# The estimated gap allows for this share of TV(u) to move against the dual's infeasibility. Such
+# moves cancel as 1/√pixels. Both are a few times what any trial against HiGHS has needed.
+LEAST_DOUBT, DOUBT_OF_ONE_PIXEL = 0.1, 12.0
+
+
+class Deblurrer(Splitting):
+    """The variables and steps of `weight·TV(u) + ‖psf ∗ u − image‖₁`, for a PSF that sums to 1.
+
+    The last row of the state is the data term's dual.
+    """
+
+    shortest_run, run_growth = 10, 0.3
+
+    def __init__(self, image: NDArray, weight: float, team: Team, psf: NDArray) -> None:
+        super().__init__(image, weight, team, extra_rows=1)
+        self._blur = make_convolution(psf, self.shape, image.dtype, team)
+        self._blur_symbol = _blur_symbol(psf, self.shape, image.dtype).reshape(-1, self.shape[-1])
+        *leading, last = (4 * np.sin(np.pi * np.arange(n) / (2 * n)) ** 2 for n in self.shape)
+        self._row_symbol = np.ravel(sum(np.ix_(*leading))).astype(image.dtype)
+        self._column_symbol = last.astype(image.dtype)
+        self._blurred = aligned_zeros(self.shape, image.dtype)
+        self._gradient = aligned_zeros(self.shape, image.dtype)
+        self.step_sizes = FIRST_DATA_STEP, max(FIRST_FIELD_STEP * weight, LEAST_FIELD_STEP)
+
+    def advance(self, count: int) -> None:
+        a, b = self.step_sizes
+        split, size, layout = self.team.split, self.size, (self.axes, self.margin)
+        (u, *_, dual), (u_anchor, *_, dual_anchor) = map(self.pixels, (self.state, self.anchor))
+        fields, image = (self.field, self.anchor[1:-1]), self.pixels(self.image)
+        blurred, gradient = self._blurred.ravel(), self._gradient.ravel()
+        for step in range(1, count + 1):
+            share = step / (step + 1)
+            self._blur.apply(u.reshape(self.shape), self._blurred)
+            split(kernels.data_step, size, blurred, image, dual, dual_anchor, a, share)
+            self._blur.apply_transposed(self._blurred, self._gradient)
+            split(kernels.field_step, size, self.state[0], *fields, *layout, b, self.weight, share)
+            # The field's reflection was not stored, but follows from the new field and the anchor.
+            for field, factor in zip(fields, (1 / share, 1 - 1 / share), strict=True):
+                split(kernels.add_transposed_difference, size, gradient, field, *layout, factor)
+            direction = self._precondition(self._gradient, a, b).ravel()
+            split(kernels.descent_step, size, u, u_anchor, direction, share)
+
+    def rebalance(self) -> None:
+        a, b = self.step_sizes
+        u, u_anchor = self.state[0], self.anchor[0]
+        np.subtract(self.pixels(u), self.pixels(u_anchor), out=self._gradient.ravel())
+        self._blur.apply(self._gradient, self._blurred)
+        blur_travel = _dot(self._blurred, self._blurred)
+        *_, tv_travel = kernels.tv_sums(u, u_anchor, self.field, self.axes, self.margin, 0.0)
+        dual_travel = kernels.squared_distance(self.state[-1], self.anchor[-1])
+        field_travel = kernels.squared_distance(self.field.ravel(), self.anchor[1:-1].ravel())
+        a = rebalanced(a, DATA_STEP_BIAS**2 * dual_travel, blur_travel)
+        b = rebalanced(b, FIELD_STEP_BIAS**2 * field_travel, tv_travel)
+        self.step_sizes = a, max(b, LEAST_FIELD_STEP)
+
+    def measure(self, eps: float) -> Progress:
+        """Estimate the gap: u is unbounded, so a dual that is not quite feasible proves nothing.
+
+        For any dual, the optimum is at least `energy − slack + c·D(u* − u)`, where c is the
+        correction to the field that would make the dual feasible and u* is a minimiser. The last
+        term is estimated from the size of c.
+        """
+        u, dual = self.state[0], self.pixels(self.state[-1])
+        self._blur.apply(self.pixels(u).reshape(self.shape), self._blurred)
+        misfit, slack = kernels.data_sums(self._blurred.ravel(), self.pixels(self.image), dual)
+        tv, tv_slack, _ = kernels.tv_sums(u, u, self.field, self.axes, self.margin, self.weight)
+        energy, slack = self.weight * tv + misfit, slack + tv_slack
+        if slack > 2 * eps * energy and slack > self.rounding_noise():
+            return Progress(energy, slack)
+        residual = self._residual(dual, self.field)
+        self._blurred[...] = residual
+        correction = math.sqrt(abs(_dot(residual, self._solve_poisson(self._blurred))) / self.size)
+        doubt = max(LEAST_DOUBT, DOUBT_OF_ONE_PIXEL / math.sqrt(self.size))
+        return Progress(energy, slack + doubt * correction * tv)
+
+    def prove(self, progress: Progress, wanted: float, iterations: int) -> Proof:
+        """Draw the duals toward feasibility by accelerated projections, then close the rest."""
+        a, b = self.step_sizes
+        duals = previous = self.state[1:]
+        for step in range(iterations):
+            dual, field = self.pixels(duals[-1]), duals[:-1]
+            potential = self._precondition(self._residual(dual, field), a, b)
+            self._blur.apply(potential, self._blurred)
+            moved = duals.copy()
+            self.pixels(moved[-1])[:] -= a * self._blurred.ravel()
+            self._subtract_differences(moved[:-1], b * potential)
+            if step % self.shortest_run == 0 or step == iterations - 1:
+                proof = self._feasible_proof(moved.copy())
+                if proof.lower_bound >= wanted:
+                    break
+            np.clip(moved[:-1], -self.weight, self.weight, out=moved[:-1])
+            np.clip(moved[-1], -1, 1, out=moved[-1])
+            duals, previous = moved + step / (step + 3) * (moved - previous), moved
+        return proof
+
+    def _feasible_proof(self, duals: NDArray) -> Proof:
+        """Make `Kᵀ dual + Dᵀ field` vanish, and shrink both until they are within bounds."""
+        dual, field = self.pixels(duals[-1]), duals[:-1]
+        dual -= dual.mean(dtype=np.float64)
+        self._subtract_differences(field, self._solve_poisson(self._residual(dual, field)))
+        largest = float(np.abs(field).max())
+        shrink = 1 / max(float(np.abs(dual).max()), 1.0)
+        if largest * shrink > self.weight:
+            shrink = self.weight / largest
+        return self.proof(shrink * field, -shrink * _dot(dual, self.pixels(self.image)))
+
+    def _residual(self, dual: NDArray, field: NDArray) -> NDArray:
+        """`Kᵀ dual + Dᵀ field`, in a buffer that the next call reuses."""
+        self._blur.apply_transposed(dual.reshape(self.shape), self._gradient)
+        kernels.add_transposed_difference(
+            0, self.size, self._gradient.ravel(), field, self.axes, self.margin, 1.0
+        )
+        return self._gradient
+
+    def _subtract_differences(self, field: NDArray, potential: NDArray) -> None:
+        for axis, row in enumerate(field):
+            component = self.pixels(row).reshape(self.shape)
+            component[(slice(None),) * axis + (slice(-1),)] -= np.diff(potential, axis=axis)
+
+    def _solve_poisson(self, values: NDArray) -> NDArray:
+        return self._precondition(values, 0.0, 1.0)
+
+    def _precondition(self, values: NDArray, a: float, b: float) -> NDArray:
+        """Solve a system in `a·KᵀK + b·DᵀD`, overwriting `values`. If a is 0, drop their mean."""
+        spectrum = fft.dctn(values, overwrite_x=True, workers=self.team.size)
+        rows = spectrum.reshape(self._blur_symbol.shape)
+        symbols = self._blur_symbol, self._row_symbol, self._column_symbol
+        self.team.split(kernels.divide_by_symbol, len(rows), rows, *symbols, a, b)
+        return fft.idctn(spectrum, overwrite_x=True, workers=self.team.size)
+
+
+def _dot(first: NDArray, second: NDArray) -> float:
+    return kernels.dot(first.ravel(), second.ravel())
+
+
+def _blur_symbol(psf: NDArray, shape: tuple[int, ...], dtype: np.dtype) -> NDArray:
+    """The DCT symbol of the sum of KᵀK over the PSF's distinct mirror images.
+
+    Mirroring the image along every axis makes each of those blurs one part of a single periodic
+    convolution, so the sum is diagonal in the cosine basis, and it bounds the PSF's own KᵀK.
+    """
+    centred = np.pad(psf, [(0, 1 - length % 2) for length in psf.shape])
+    tolerance = np.finfo(np.float32).eps * np.abs(psf).max()
+    mirrors: list[NDArray] = []
+    for signs in itertools.product((1, -1), repeat=psf.ndim):
+        mirror = centred[tuple(slice(None, None, sign) for sign in signs)]
+        if all(np.abs(mirror - seen).max() > tolerance for seen in mirrors):
+            mirrors.append(mirror)
+    symbol = np.zeros(shape, dtype)
+    for mirror in mirrors:
+        response = mirror.astype(np.result_type(dtype, np.complex64))
+        for n, taps in zip(shape, centred.shape, strict=True):
+            waves = np.exp(-1j * np.pi / n * np.outer(np.arange(taps), np.arange(n)))
+            response = np.tensordot(response, waves.astype(response.dtype), (0, 0))
+        symbol += np.abs(response) ** 2
+    return symbol

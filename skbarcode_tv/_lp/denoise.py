@@ -1,0 +1,95 @@
+"""F1 by Chambolle and Pock's primal-dual step. It stops only on a proven gap."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import tv_kernels as kernels
+from .halpern import Progress, Splitting, rebalanced
+from .solution import Proof
+from .threads import Team
+
+# The first primal step, times the weight; and its ratio to the one that balances the distances
+# travelled. Both gave the fewest steps on noisy codes and photos at weights from 0.3 to 100.
+FIRST_STEP = 0.06
+STEP_BIAS = 1.0
+# Small primal steps settle u and large ones the field. So a proof takes a detour of runs with the
+# step raised by these factors, each this share of the steps so far. That halves the steps needed.
+DETOUR_FACTORS, DETOUR_SHARE = (15.0, 200.0), 0.1
+# After a detour that falls short, the next waits until the steps have grown by this factor.
+DETOUR_SPACING = 1.6
+# A sweep fuses as many steps as keep this many pixels in flight, which fit the L2 cache.
+PIXELS_IN_FLIGHT = 32_000
+LEAST_STEPS_PER_SWEEP = 4
+
+
+class Denoiser(Splitting):
+    """The variables and steps of `weight·TV(u) + ‖u − image‖₁`."""
+
+    shortest_run, run_growth = 15, 0.4
+    always_proves = True
+
+    def __init__(self, image: NDArray, weight: float, team: Team) -> None:
+        super().__init__(image, weight, team)
+        self._reflected = self.new_rows(1, image.dtype)[0]
+        # Clipping to the image's range lowers both terms, so a minimiser lies within it.
+        self._range = float(image.min()), float(image.max())
+        self._squared_norm = 4.0 * image.ndim
+        self._best = Proof(np.broadcast_to(0.0, (image.ndim, *image.shape)), 0.0)
+        self._excess = self._next_detour = 0.0
+        self.step_sizes = (FIRST_STEP / max(weight, 1 / (2 * image.ndim)),)
+
+    def advance(self, count: int) -> None:
+        (tau,) = self.step_sizes
+        arrays = (self.state, self.anchor, self.image, self._reflected, self.axes, self.margin)
+        fixed = (*arrays, tau, 1 / (self._squared_norm * tau), self.weight)
+        reach = self.axes[0][0]
+        # A thread's range loses two strides at each end with every step, and must not vanish.
+        parts = max(1, min(self.team.size, self.size // (4 * reach)))
+        per_sweep = max(PIXELS_IN_FLIGHT // reach, LEAST_STEPS_PER_SWEEP)
+        if parts > 1:
+            per_sweep = min(per_sweep, self.size // (4 * reach * parts))
+        cuts = [self.size * part // parts for part in range(parts + 1)]
+        shrinking = [
+            (start, reach if start else 0, stop, -reach if stop < self.size else 0)
+            for start, stop in pairwise(cuts)
+        ]
+        growing = [(cut, -reach, cut, reach) for cut in cuts[1:-1]]
+        for done in range(0, count, per_sweep):
+            steps = (done + 1, min(per_sweep, count - done))
+            for ranges in shrinking, growing:
+                self.team.run(kernels.denoise_sweep, [(*ends, *steps, *fixed) for ends in ranges])
+
+    def rebalance(self) -> None:
+        primal = kernels.squared_distance(self.state[0], self.anchor[0])
+        dual = kernels.squared_distance(self.state[1:].ravel(), self.anchor[1:].ravel())
+        (tau,) = self.step_sizes
+        self.step_sizes = (rebalanced(tau, STEP_BIAS**2 * primal, self._squared_norm * dual),)
+
+    def measure(self, eps: float) -> Progress:
+        """The gap is what it would be if no pixel were pulled by more than 1."""
+        u, layout = self.state[0], (self.field, self.axes, self.margin)
+        tv, tv_slack, _ = kernels.tv_sums(u, u, *layout, self.weight)
+        misfit, slack, self._excess = kernels.pixel_sums(u, self.image, *layout, *self._range)
+        return Progress(self.weight * tv + misfit, tv_slack + slack)
+
+    def prove(self, progress: Progress, wanted: float, iterations: int) -> Proof:
+        self._keep_if_best(progress)
+        if self._best.lower_bound >= wanted or iterations < self._next_detour:
+            return self._best
+        self._next_detour = DETOUR_SPACING * iterations
+        state, (tau,) = self.state.copy(), self.step_sizes
+        for factor in DETOUR_FACTORS:
+            self.step_sizes = (factor * tau,)
+            self.advance(int(DETOUR_SHARE * iterations))
+            self.restart()
+        self._keep_if_best(self.measure(0.0))
+        self.state[:] = self.anchor[:] = state
+        self.step_sizes = (tau,)
+        return self._best
+
+    def _keep_if_best(self, progress: Progress) -> None:
+        bound = progress.energy - progress.gap - self._excess
+        if bound > self._best.lower_bound:
+            self._best = self.proof(self.field, bound)

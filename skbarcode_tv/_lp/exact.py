@@ -1,0 +1,53 @@
+"""The three pixel problems, solved by HiGHS."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import highs
+from .pixels import as_field, cut_program, restoration_program
+from .solution import Proof, Solution
+
+# HiGHS takes minutes at either limit, and its time and memory grow faster than the problem.
+MAX_PIXELS = 512 * 512
+MAX_NONZEROS = 5_000_000
+
+
+def restore(image: NDArray, weight: float, psf: NDArray | None) -> Solution:
+    """Minimise F3, or without a PSF F1."""
+    _check_size(image, 1 if psf is None else int(np.count_nonzero(psf)))
+    # HiGHS's tolerances are absolute, so it is given a problem of unit scale.
+    gain = 1.0 if psf is None else float(psf.sum())
+    offset, scale = float(image.min()), float(np.ptp(image)) or 1.0
+    unit_image, unit_weight = (image.astype(np.float64) - offset) / scale, weight / abs(gain)
+    program = restoration_program(unit_image, unit_weight, None if psf is None else psf / gain)
+    optimum = highs.solve(program)
+    u = (optimum.u.reshape(image.shape) * scale + offset) / gain
+    field = as_field(optimum.dual, image.shape) * (np.sign(gain) / (unit_weight or 1.0))
+    proof = Proof(field, -scale * float(optimum.dual @ program.target))
+    return Solution(u.astype(image.dtype), optimum.iterations, True, proof)
+
+
+def cut(cost: NDArray, weight: float) -> Solution:
+    """Minimise F2. Any level set of the relaxed minimiser minimises the binary problem."""
+    _check_size(cost, 0)
+    program = cut_program(cost, weight)
+    optimum = highs.solve(program)
+    excess = program.cost + program.matrix.T @ optimum.dual
+    field = as_field(optimum.dual, cost.shape) / (weight or 1.0)
+    proof = Proof(field, float(np.minimum(excess, 0).sum()))
+    return Solution(optimum.u.reshape(cost.shape) > 0.5, optimum.iterations, True, proof)
+
+
+def _check_size(image: NDArray, taps: int) -> None:
+    advice = "Use solver='auto', or a crop."
+    if image.size > MAX_PIXELS:
+        raise ValueError(
+            f"The image is too large for solver='highs': it has {image.size:,} pixels, "
+            f"and the limit is {MAX_PIXELS:,}. {advice}"
+        )
+    nonzeros = image.size * (taps + 2 * image.ndim)
+    if nonzeros > MAX_NONZEROS:
+        raise ValueError(
+            f"The problem is too large for solver='highs': {image.size:,} pixels and a PSF of "
+            f"{taps:,} taps make {nonzeros:,} nonzeros, and the limit is {MAX_NONZEROS:,}. {advice}"
+        )

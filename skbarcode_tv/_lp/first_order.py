@@ -1,0 +1,83 @@
+"""The fast solver of F1 and F3: bring the problem to unit scale, iterate, and scale back."""
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .deblur import Deblurrer
+from .denoise import Denoiser
+from .halpern import Splitting, iterate
+from .pixels import total_variation
+from .solution import Proof, Solution
+from .threads import Team
+
+# Below this weight the preconditioner amplifies float32's rounding more than the steps can damp.
+SINGLE_PRECISION_WEIGHT = 1e-4
+
+
+def solve(
+    image: NDArray, weight: float, psf: NDArray | None, eps: float, max_iterations: int, prove: bool
+) -> Solution:
+    """Minimise F3, or without a PSF F1, to a relative gap of `eps`. u has the image's dtype."""
+    gain = 1.0 if psf is None else float(psf.sum())
+    unit_psf = None if psf is None else psf / gain
+    middle = image.size // 2
+    median = np.partition(image, middle, axis=None)[middle]
+    reach = max(float(image.max()) - float(median), float(median) - float(image.min()))
+    flat = np.broadcast_to(median / gain, image.shape)
+    if reach == 0:
+        proof = Proof(np.zeros((image.ndim, *image.shape), image.dtype), 0.0) if prove else None
+        return Solution(flat.astype(image.dtype), 0, True, proof)
+
+    def scaled(by: float, dtype: DTypeLike) -> NDArray:
+        values = np.subtract(image, median, dtype=np.result_type(image.dtype, dtype))
+        values /= by
+        return values.astype(dtype, copy=False)
+
+    # The scale gives a bar code a contrast of one, which is what the first step sizes suit.
+    sample = scaled(reach, np.float32)
+    spread = 2 * float(sample.std())
+    scale = reach * spread
+    flat_weight = _flat_weight(image.shape, unit_psf)
+    unit_weight = min(weight / abs(gain), flat_weight)
+    # An iteration only nears the two images that theory singles out, so they compete as they are.
+    flat_energy = float(np.abs(sample).sum()) / spread
+    image_energy = unit_weight * total_variation(sample) / spread if psf is None else np.inf
+    del sample
+
+    def start(dtype: DTypeLike) -> Splitting:
+        if unit_psf is None:
+            return Denoiser(scaled(scale, dtype), unit_weight, team)
+        return Deblurrer(scaled(scale, dtype), unit_weight, team, unit_psf)
+
+    with Team(image.size) as team:
+        outcome = iterate(
+            start,
+            eps=eps,
+            max_iterations=max_iterations,
+            prove=prove,
+            known_energy=min(flat_energy, image_energy),
+            double=psf is not None and unit_weight < SINGLE_PRECISION_WEIGHT,
+        )
+    if unit_weight == flat_weight or flat_energy < min(image_energy, outcome.energy):
+        u = flat.astype(image.dtype)
+    elif image_energy <= outcome.energy:
+        u = image.copy()
+    else:
+        u = np.multiply(outcome.u, scale / gain, dtype=image.dtype)
+        u += median / gain
+        if psf is None:
+            np.clip(u, image.min(), image.max(), out=u)
+    if proof := outcome.proof:
+        to_field = unit_weight * gain / weight if weight else 0.0
+        proof = Proof((to_field * proof.field).astype(image.dtype), scale * proof.lower_bound)
+    return Solution(u, outcome.iterations, outcome.converged, proof)
+
+
+def _flat_weight(shape: tuple[int, ...], psf: NDArray | None) -> float:
+    """A weight from which on the flat image is a minimiser, whatever the data.
+
+    A field can carry the data term's pull along each axis in turn, gathering at most twice the
+    largest pull from each pixel on its way. Reflection lets a pixel feel each tap twice an axis.
+    """
+    largest_pull = 1.0 if psf is None else 2**psf.ndim * float(np.abs(psf).sum())
+    return 2.0 * max(shape) * largest_pull

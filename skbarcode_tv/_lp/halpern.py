@@ -1,0 +1,183 @@
+"""The restarted Halpern iteration that drives both first-order solvers.
+
+With T a primal-dual step and z₀ the anchor, step k after a restart is
+`z ← k/(k + 1) · (2T(z) − z) + 1/(k + 1) · z₀`, so the first step is T itself. Each restart moves
+the anchor, measures the gap, and rebalances the step sizes by how far each variable has travelled.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .solution import Proof
+from .threads import Team
+
+# A step size changes by at most this factor at a restart, since a short run is weak evidence.
+MAX_REBALANCE = 4.0
+# A gap below this many roundings a pixel is noise in the arithmetic.
+ROUNDINGS_PER_PIXEL = 8
+# Relative gaps below this are out of reach of sums in float32.
+SINGLE_PRECISION_EPS = 2e-5
+# A problem that takes more steps than this is ill-conditioned, and amplifies float32's rounding.
+SINGLE_PRECISION_STEPS = 2000
+# Where the optimum is zero, the gap is taken relative to this energy a pixel instead.
+NEGLIGIBLE_ENERGY = 1e-9
+# Rows start on a multiple of this many values, so that a vector load stays in one cache line.
+LANES = 16
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The energy of the current image, and how far above the optimum it may be."""
+
+    energy: float
+    gap: float
+
+
+class Splitting(ABC):
+    """A primal-dual step T with its variables, for an image of unit spread around zero.
+
+    Row 0 of `state` is u, the next rows are the field, one an axis, and any further rows are the
+    solver's own. The rows are laid out as `tv_kernels` describes.
+    """
+
+    # A run between restarts is this long, or this share of all the steps so far if that is more.
+    # Longer runs converge a little faster, and overshoot the point where they could have stopped.
+    shortest_run: int
+    run_growth: float
+    always_proves = False
+    step_sizes: tuple[float, ...]
+
+    def __init__(self, image: NDArray, weight: float, team: Team, extra_rows: int = 0) -> None:
+        self.shape, self.size, self.weight, self.team = image.shape, image.size, weight, team
+        self.axes = tuple((math.prod(self.shape[i + 1 :]), n) for i, n in enumerate(self.shape))
+        self.margin = -(-self.axes[0][0] // LANES) * LANES
+        self.state = self.new_rows(1 + image.ndim + extra_rows, image.dtype)
+        self.anchor = self.new_rows(len(self.state), image.dtype)
+        self.image = self.new_rows(1, image.dtype)[0]
+        for row in self.image, self.state[0], self.anchor[0]:
+            self.pixels(row)[:] = image.ravel()
+
+    def restart(self) -> None:
+        """Make the state feasible by one plain step, and anchor it there."""
+        self.anchor[:] = self.state
+        self.advance(1)
+        self.anchor[:] = self.state
+
+    def new_rows(self, count: int, dtype: DTypeLike) -> NDArray:
+        """Zeros for `count` images with their margins."""
+        return aligned_zeros((count, self.size + 2 * self.margin), dtype)
+
+    def pixels(self, rows: NDArray) -> NDArray:
+        """A view of `rows` without the margins."""
+        return rows[..., self.margin : self.margin + self.size]
+
+    @property
+    def field(self) -> NDArray:
+        return self.state[1 : 1 + len(self.shape)]
+
+    def proof(self, field: NDArray, lower_bound: float) -> Proof:
+        """Bring a field, which is bounded by the weight, to the image's shape and within ±1."""
+        unit = self.pixels(field) / (self.weight or 1.0)
+        return Proof(np.clip(unit, -1, 1, out=unit).reshape(-1, *self.shape), lower_bound)
+
+    @abstractmethod
+    def advance(self, count: int) -> None:
+        """Take steps 1 to `count` from the anchor."""
+
+    @abstractmethod
+    def rebalance(self) -> None:
+        """Set the step sizes from the way between the anchor and the state."""
+
+    @abstractmethod
+    def measure(self, eps: float) -> Progress:
+        """Measure the state, which is feasible. A gap well above `eps` may be understated."""
+
+    @abstractmethod
+    def prove(self, progress: Progress, wanted: float, iterations: int) -> Proof:
+        """A rigorous lower bound, `wanted` if effort in proportion to `iterations` reaches it."""
+
+    def rounding_noise(self) -> float:
+        """The gap that rounding alone may leave."""
+        roundings = ROUNDINGS_PER_PIXEL * self.size * (1 + self.weight)
+        return roundings * float(np.finfo(self.state.dtype).eps)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where an iteration stopped: u is a view of the solver's state."""
+
+    u: NDArray
+    energy: float
+    iterations: int
+    converged: bool
+    proof: Proof | None
+
+
+def iterate(
+    start: Callable[[DTypeLike], Splitting],
+    *,
+    eps: float,
+    max_iterations: int,
+    prove: bool,
+    known_energy: float,
+    double: bool = False,
+) -> Outcome:
+    """Step until the relative gap is `eps`, of the state or of an image of `known_energy`.
+
+    `start(dtype)` sets up the splitting. Work begins in float32, which is twice as fast, and goes
+    on in float64 if rounding stands in the way.
+    """
+    splitting = start(np.float64 if double or eps < SINGLE_PRECISION_EPS else np.float32)
+    iterations = 0
+    while True:
+        run = max(splitting.shortest_run, int(splitting.run_growth * iterations))
+        run = min(run, max_iterations - iterations)
+        splitting.advance(run - 1)
+        splitting.rebalance()
+        splitting.restart()
+        iterations += run
+        is_last = iterations == max_iterations
+
+        progress = splitting.measure(eps)
+        energy, bound = min(progress.energy, known_energy), progress.energy - progress.gap
+        allowed_gap = eps / (1 + eps) * max(energy, NEGLIGIBLE_ENERGY * splitting.size)
+        is_single = splitting.state.dtype == np.float32
+        if not is_single:
+            allowed_gap = max(allowed_gap, splitting.rounding_noise())
+        proof = None
+        if (prove or splitting.always_proves) and (is_last or energy - bound <= allowed_gap):
+            proof = splitting.prove(progress, energy - allowed_gap, iterations)
+            bound = proof.lower_bound
+        converged = energy - bound <= allowed_gap
+        if converged or is_last:
+            u = splitting.pixels(splitting.state[0]).reshape(splitting.shape)
+            return Outcome(u, progress.energy, iterations, converged, proof if prove else None)
+        is_noise = max(progress.gap, allowed_gap) < splitting.rounding_noise()
+        if is_single and (is_noise or iterations >= SINGLE_PRECISION_STEPS):
+            state, step_sizes = splitting.state, splitting.step_sizes
+            del splitting
+            splitting = start(np.float64)
+            splitting.state[:] = splitting.anchor[:] = state
+            splitting.step_sizes = step_sizes
+            del state
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray:
+    """`np.zeros`, starting on a cache line."""
+    size = math.prod(shape)
+    block = np.zeros(size + LANES, dtype)
+    skip = -block.ctypes.data // block.itemsize % LANES
+    return block[skip : skip + size].reshape(shape)
+
+
+def rebalanced(step: float, squared_numerator: float, squared_denominator: float) -> float:
+    """Move `step` half way, on a log scale, toward the ratio of two distances."""
+    if squared_numerator == squared_denominator == 0:
+        return step
+    ratio = math.sqrt(squared_numerator / squared_denominator) if squared_denominator else math.inf
+    return step * min(max(math.sqrt(ratio / step), 1 / MAX_REBALANCE), MAX_REBALANCE)

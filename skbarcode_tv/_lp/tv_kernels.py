@@ -1,0 +1,297 @@
+"""Compiled passes over an image and its field, in any number of dimensions.
+
+Arrays are flat, so that a loop runs over many rows at once and vectorises whatever the width.
+`axes` is a tuple of (stride, length) pairs; its length is known to the compiler, which unrolls
+the loops over it. The field has one row an axis, and is zero where an edge would cross the border.
+Every array has `margin` zeros before and after its pixels, so a neighbour can always be read.
+Indices are unsigned, because numba's test for a negative index stops vectorisation.
+"""
+
+import numpy as np
+from numba import uintp
+from numpy.typing import NDArray
+
+from .._jit import kernel
+
+Axes = tuple[tuple[int, int], ...]
+
+# Sums are taken in blocks this long, short enough for float32 and to stay in the L1 cache.
+BLOCK = 2048
+# A sweep takes this many pixels through one half-step at a time: they fit the L1 cache.
+SWEEP_CHUNK = 1024
+
+
+@kernel(inline="always")
+def _clip(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
+
+
+@kernel(inline="always")
+def _transposed_difference(field: NDArray, i: int, axes: Axes) -> float:
+    """(Dᵀ field)[i], which is minus the divergence."""
+    total = field[0, i - uintp(axes[0][0])] - field[0, i]
+    for axis in range(1, len(axes)):
+        total += field[axis, i - uintp(axes[axis][0])] - field[axis, i]
+    return total
+
+
+@kernel(inline="always")
+def _zero_border_edges(
+    values: NDArray, row: int, offset: int, start: int, stop: int, stride: int, length: int
+) -> None:
+    """Zero `values[row, offset + pixel]` for pixels in [start, stop) that are last on an axis."""
+    period = stride * length
+    first = start // period * period + period - stride
+    if stride == 1:
+        for pixel in range(first, stop, period):
+            values[row, uintp(offset + pixel)] = 0
+    else:
+        for run in range(first, stop, period):
+            for i in range(
+                uintp(offset + max(run, start)), uintp(offset + min(run + stride, stop))
+            ):
+                values[row, i] = 0
+
+
+@kernel
+def field_step(
+    start: int,
+    stop: int,
+    u: NDArray,
+    field: NDArray,
+    anchor: NDArray,
+    axes: Axes,
+    margin: int,
+    step: float,
+    weight: float,
+    share: float,
+) -> None:
+    """Reflect the field through its projected ascent step, and pull it toward its anchor."""
+    real = u.dtype.type
+    sigma, limit, moved, kept = real(step), real(weight), real(share), real(1 - share)
+    for i in range(uintp(margin + start), uintp(margin + stop)):
+        here = u[i]
+        for axis in range(len(axes)):
+            old = field[axis, i]
+            new = _clip(old + sigma * (u[i + uintp(axes[axis][0])] - here), limit)
+            field[axis, i] = moved * (new + new - old) + kept * anchor[axis, i]
+    for axis in range(len(axes)):
+        stride, length = axes[axis]
+        _zero_border_edges(field, axis, margin, start, stop, stride, length)
+
+
+@kernel
+def add_transposed_difference(
+    start: int, stop: int, out: NDArray, field: NDArray, axes: Axes, margin: int, factor: float
+) -> None:
+    """Add `factor · Dᵀ field` to `out`, which has no margin."""
+    scale = out.dtype.type(factor)
+    for i in range(uintp(start), uintp(stop)):
+        out[i] += scale * _transposed_difference(field, i + uintp(margin), axes)
+
+
+@kernel
+def tv_sums(
+    u: NDArray, u_before: NDArray, field: NDArray, axes: Axes, margin: int, weight: float
+) -> tuple[float, float, float]:
+    """TV(u), the TV term's share of the gap, `weight·TV(u) − field·Du`, and ‖D(u − before)‖²."""
+    real = u.dtype.type
+    size, limit = u.size - 2 * margin, real(weight)
+    inside = np.empty((1, BLOCK), u.dtype)
+    tv = slack = travel = 0.0
+    for start in range(0, size, BLOCK):
+        stop = min(start + BLOCK, size)
+        for axis in range(len(axes)):
+            stride, length = axes[axis]
+            for j in range(uintp(BLOCK)):
+                inside[0, j] = 1
+            _zero_border_edges(inside, 0, -start, start, stop, stride, length)
+            block_tv = block_slack = block_travel = real(0)
+            for j in range(uintp(stop - start)):
+                i = j + uintp(margin + start)
+                jump = inside[0, j] * (u[i + uintp(stride)] - u[i])
+                change = jump - inside[0, j] * (u_before[i + uintp(stride)] - u_before[i])
+                block_tv += abs(jump)
+                block_slack += limit * abs(jump) - field[axis, i] * jump
+                block_travel += change * change
+            tv, slack, travel = tv + block_tv, slack + block_slack, travel + block_travel
+    return tv, slack, travel
+
+
+@kernel
+def squared_distance(first: NDArray, second: NDArray) -> float:
+    """‖first − second‖² of two flat arrays."""
+    total = 0.0
+    for start in range(0, first.size, BLOCK):
+        block = first.dtype.type(0)
+        for i in range(uintp(start), uintp(min(start + BLOCK, first.size))):
+            block += (first[i] - second[i]) * (first[i] - second[i])
+        total += block
+    return total
+
+
+@kernel
+def dot(first: NDArray, second: NDArray) -> float:
+    """The inner product of two flat arrays, summed in float64."""
+    total = 0.0
+    for i in range(uintp(first.size)):
+        total += first[i] * second[i]
+    return total
+
+
+@kernel
+def pixel_sums(
+    u: NDArray, image: NDArray, field: NDArray, axes: Axes, margin: int, low: float, high: float
+) -> tuple[float, float, float]:
+    """F1's ‖u − image‖₁, and that term's share of the gap in two parts.
+
+    The second is the most that a pull above 1 can cost, if a minimiser lies in [low, high].
+    """
+    real = u.dtype.type
+    size, zero, one = u.size - 2 * margin, real(0), real(1)
+    misfit = slack = excess = 0.0
+    for start in range(margin, margin + size, BLOCK):
+        block_misfit = block_slack = block_excess = zero
+        for i in range(uintp(start), uintp(min(start + BLOCK, margin + size))):
+            pull = _transposed_difference(field, i, axes)
+            residual = u[i] - image[i]
+            block_misfit += abs(residual)
+            block_slack += abs(residual) + pull * residual
+            block_excess += max(pull - one, zero) * (image[i] - real(low))
+            block_excess += max(-pull - one, zero) * (real(high) - image[i])
+        misfit, slack, excess = misfit + block_misfit, slack + block_slack, excess + block_excess
+    return misfit, slack, excess
+
+
+@kernel
+def _pixel_step(
+    start: int,
+    stop: int,
+    u: NDArray,
+    anchor: NDArray,
+    field: NDArray,
+    image: NDArray,
+    reflected: NDArray,
+    axes: Axes,
+    step: float,
+    share: float,
+) -> None:
+    """Reflect u through its proximal descent step, and pull it toward its anchor."""
+    real = image.dtype.type
+    tau, moved, kept = real(step), real(share), real(1 - share)
+    for i in range(uintp(start), uintp(stop)):
+        descended = u[i] - tau * _transposed_difference(field, i, axes)
+        new = descended - _clip(descended - image[i], tau)
+        mirrored = new + new - u[i]
+        reflected[i] = mirrored
+        u[i] = moved * mirrored + kept * anchor[i]
+
+
+@kernel
+def denoise_sweep(
+    start: int,
+    start_slope: int,
+    stop: int,
+    stop_slope: int,
+    first: int,
+    count: int,
+    state: NDArray,
+    anchor: NDArray,
+    image: NDArray,
+    reflected: NDArray,
+    axes: Axes,
+    margin: int,
+    tau: float,
+    sigma: float,
+    weight: float,
+) -> None:
+    """Take pixels [start, stop) through F1's steps `first` to `first + count − 1` after a restart.
+
+    Each step trails the one before by one stride, so memory is read once for all of them. The
+    ends of the range move by their slopes every half-step: threads take shrinking ranges, which
+    do not touch, and then the growing ranges between them.
+    """
+    reach = axes[0][0]
+    u, field, u_anchor, field_anchor = state[0], state[1:], anchor[0], anchor[1:]
+    for front in range(start - 2 * count * reach, stop + 3 * count * reach, SWEEP_CHUNK):
+        for half in range(2 * count):
+            behind = front - (half + 1) // 2 * reach
+            a = max(behind, start + half * start_slope)
+            b = min(behind + SWEEP_CHUNK, stop + half * stop_slope)
+            if a >= b:
+                continue
+            share = 1 - 1 / (first + half // 2 + 1)
+            if half % 2:
+                field_step(a, b, reflected, field, field_anchor, axes, margin, sigma, weight, share)
+            else:
+                _pixel_step(
+                    margin + a, margin + b, u, u_anchor, field, image, reflected, axes, tau, share
+                )
+
+
+@kernel
+def data_step(
+    start: int,
+    stop: int,
+    blurred: NDArray,
+    image: NDArray,
+    dual: NDArray,
+    anchor: NDArray,
+    step: float,
+    share: float,
+) -> None:
+    """`field_step` for the dual of F3's data term. Its reflection replaces `blurred`."""
+    real = image.dtype.type
+    sigma, moved, kept = real(step), real(share), real(1 - share)
+    for i in range(uintp(start), uintp(stop)):
+        new = _clip(dual[i] + sigma * (blurred[i] - image[i]), real(1))
+        mirrored = new + new - dual[i]
+        blurred[i] = mirrored
+        dual[i] = moved * mirrored + kept * anchor[i]
+
+
+@kernel
+def data_sums(blurred: NDArray, image: NDArray, dual: NDArray) -> tuple[float, float]:
+    """F3's ‖blurred − image‖₁, and that term's share of the gap."""
+    misfit = slack = 0.0
+    for start in range(0, image.size, BLOCK):
+        block_misfit = block_slack = image.dtype.type(0)
+        for i in range(uintp(start), uintp(min(start + BLOCK, image.size))):
+            residual = blurred[i] - image[i]
+            block_misfit += abs(residual)
+            block_slack += abs(residual) - dual[i] * residual
+        misfit, slack = misfit + block_misfit, slack + block_slack
+    return misfit, slack
+
+
+@kernel
+def divide_by_symbol(
+    start: int,
+    stop: int,
+    spectrum: NDArray,
+    blur_symbol: NDArray,
+    row_symbol: NDArray,
+    column_symbol: NDArray,
+    blur_factor: float,
+    tv_factor: float,
+) -> None:
+    """Divide rows of `spectrum` by the DCT symbol of `blur_factor·KᵀK + tv_factor·DᵀD`.
+
+    Where the symbol is zero, so is the result.
+    """
+    real = spectrum.dtype.type
+    a, b, zero = real(blur_factor), real(tv_factor), real(0)
+    for row in range(uintp(start), uintp(stop)):
+        for i in range(uintp(column_symbol.size)):
+            symbol = a * blur_symbol[row, i] + b * (row_symbol[row] + column_symbol[i])
+            spectrum[row, i] = spectrum[row, i] / symbol if symbol > zero else zero
+
+
+@kernel
+def descent_step(
+    start: int, stop: int, u: NDArray, anchor: NDArray, direction: NDArray, share: float
+) -> None:
+    """Reflect u through `u − direction`, and pull it toward its anchor."""
+    moved, kept = u.dtype.type(share), u.dtype.type(1 - share)
+    for i in range(uintp(start), uintp(stop)):
+        u[i] = moved * (u[i] - direction[i] - direction[i]) + kept * anchor[i]

@@ -1,0 +1,107 @@
+"""Check the public functions' arguments, and settle dtypes as scikit-image does."""
+
+import math
+import numbers
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+SOLVERS = ("auto", "highs")
+# A PSF whose sum is below this share of its absolute sum is zero within float32's rounding.
+LEAST_PSF_SUM = 1e-6
+
+
+def as_float_image(image: ArrayLike, name: str = "image") -> NDArray:
+    """`image` in float32 or float64. Integers are scaled, and floats are not copied."""
+    array = _as_real_array(image, name)
+    array = array.astype(array.dtype.newbyteorder("="), copy=False)
+    if array.dtype.kind == "f":
+        return array.astype(np.float32 if array.itemsize <= 4 else np.float64, copy=False)
+    from skimage.util import img_as_float  # Slow to import, and floats do without it.
+
+    return img_as_float(array)
+
+
+def as_psf(psf: ArrayLike, ndim: int) -> NDArray:
+    """`psf` in float64, for an image of `ndim` axes besides its channels."""
+    array = _as_real_array(psf, "psf").astype(np.float64)
+    if array.ndim != ndim:
+        raise ValueError(
+            f"psf is {array.ndim}-D, but the image has {ndim} spatial axes. Give the PSF one axis "
+            "for each, or name a colour image's channel_axis."
+        )
+    if abs(array.sum()) <= LEAST_PSF_SUM * np.abs(array).sum():
+        raise ValueError("psf sums to zero, so it is not a blur. Its values should sum to 1.")
+    return array
+
+
+def _as_real_array(values: ArrayLike, name: str) -> NDArray:
+    array = np.asarray(values)
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} is complex. Pass its real part or its magnitude.")
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be an array of numbers, not of dtype {array.dtype}.")
+    if array.ndim == 0:
+        raise ValueError(f"{name} is a single number. It must be an array with at least one axis.")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty: its shape is {array.shape}.")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise ValueError(f"{name} contains NaN or infinite values. Fill them in first.")
+    return array
+
+
+def as_channel_axis(channel_axis: int | None, ndim: int) -> int | None:
+    """`channel_axis` counted from the front."""
+    if channel_axis is None:
+        return None
+    axis = _as_integer(channel_axis, "channel_axis")
+    if not -ndim <= axis < ndim:
+        raise np.exceptions.AxisError(axis, ndim, "channel_axis")
+    if ndim == 1:
+        raise ValueError("channel_axis is the image's only axis. Pass None for a 1-D signal.")
+    return axis % ndim
+
+
+def as_weight(weight: float) -> float:
+    value = as_finite_number(weight, "weight")
+    if value < 0:
+        raise ValueError(f"weight must not be negative, but is {weight}.")
+    return value
+
+
+def as_eps(eps: float) -> float:
+    value = as_finite_number(eps, "eps")
+    if value < 0:
+        raise ValueError(f"eps is a relative gap and must not be negative, but is {eps}.")
+    return value
+
+
+def as_max_num_iter(max_num_iter: int) -> int:
+    count = _as_integer(max_num_iter, "max_num_iter")
+    if count < 1:
+        raise ValueError(f"max_num_iter must be at least 1, but is {count}.")
+    return count
+
+
+def check_solver(solver: str) -> None:
+    if solver not in SOLVERS:
+        raise ValueError(f"Unknown solver {solver!r}. Use 'auto' or 'highs'.")
+
+
+def as_finite_number(value: Any, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, not {type(value).__name__}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, but is {value}.")
+    return float(value)
+
+
+def _as_integer(value: int, name: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}.") from None

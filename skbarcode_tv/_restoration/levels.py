@@ -1,0 +1,131 @@
+"""Estimate the levels of ink and paper at every pixel of an unevenly lit image.
+
+The first threshold is the local mean wherever there is texture, spread over the rest. Each round
+then sorts the pixels by the threshold, and refits both levels as smooth surfaces. Where there is
+only paper, the contrast is carried over from the nearest ink, so a margin is not split in two.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+# The fit looks at an even sample of about this many pixels.
+SAMPLES = 60_000
+# The levels are fitted on this many cells along the longest axis, each of at least a few pixels.
+CELLS, LEAST_CELL_PX = 32, 3
+# Each round follows the paper a little further into a shadow. Most images settle in three.
+MAX_ROUNDS = 12
+# Noise above this share of the image's range is smoothed before pixels are sorted.
+NOISY = 0.06
+# Texture must have this many times the variance of the noise, and this share of the image's range.
+TEXTURE_OVER_NOISE, LEAST_TEXTURE = 2.0, 0.04
+# Contrast, relative to the paper, may fall to this share of the image's typical contrast.
+LEAST_CONTRAST = 0.6
+# A cell with this share of the largest weight trusts itself as much as its wider surroundings.
+EVEN_TRUST = 0.03
+# An image with no texture is paper, unless it is darker than this.
+BLANK_IS_DARK = 0.25
+
+
+def with_unit_levels(image: NDArray) -> NDArray:
+    """`image` as a new C-ordered float64 array in which ink is 0 and paper is 1."""
+    low, high = float(image.min()), float(image.max())
+    unit = np.subtract(image, low, dtype=np.float64, order="C")
+    unit /= (high - low) or 1.0
+    if low < high and ((image == low) | (image == high)).all():
+        return unit
+    step = max(1, round((image.size / SAMPLES) ** (1 / image.ndim)))
+    # Light multiplies, so contrast is measured against true black. Noise may dip below that.
+    black = min(-low / ((high - low) or 1.0), 0.0)
+    fit = _fit_levels(unit, step, black) if low < high else None
+    if fit is None:
+        return np.full(image.shape, float(image.mean() >= BLANK_IS_DARK))
+    dark, contrast = fit
+    unit -= _enlarge(dark, image.shape)
+    unit /= _enlarge(contrast, image.shape)
+    return unit
+
+
+def _fit_levels(image: NDArray, step: int, black: float) -> tuple[NDArray, NDArray] | None:
+    """The dark level and the contrast on a grid of cells, or None if there is no texture."""
+    picks = (slice(None, None, step),) * image.ndim
+    sample = smooth = image[picks].astype(np.float32)
+    noise = _noise(image, step)
+    if noise > NOISY * float(np.ptp(np.percentile(sample, (2, 98)))):
+        smooth = ndimage.uniform_filter(image, 3, output=np.float32)[picks]
+        noise /= math.sqrt(3**image.ndim)
+    cell_px = max(max(sample.shape) / CELLS, LEAST_CELL_PX / step)
+    cells = tuple(max(1, round(n / cell_px)) for n in sample.shape)
+
+    mean = ndimage.gaussian_filter(_shrink(smooth, cells), 1.0, mode="nearest")
+    variance = _shrink((smooth - _enlarge(mean, sample.shape)) ** 2, cells)
+    texture = ndimage.gaussian_filter(variance, 1.0) - TEXTURE_OVER_NOISE * noise**2
+    if variance.max() < LEAST_TEXTURE**2 or texture.max() <= 0:
+        return None
+    # A shadow dims texture too, so it is judged against the local brightness.
+    brightness = np.maximum(mean - black, LEAST_TEXTURE)
+    threshold = _spread(mean, (np.maximum(texture, 0) / brightness**2) ** 2)
+
+    fit, was_light = None, np.zeros(sample.shape, bool)
+    total = _shrink(sample, cells)
+    for _ in range(MAX_ROUNDS):
+        is_light = smooth > _enlarge(threshold, sample.shape)
+        if is_light.all() or not is_light.any() or np.array_equal(is_light, was_light):
+            break
+        share, light_total = _shrink(is_light, cells), _shrink(sample * is_light, cells)
+        light = _spread(light_total / np.maximum(share, 1e-6), share)
+        dark = _spread((total - light_total) / np.maximum(1 - share, 1e-6), 1 - share)
+        paper = np.maximum(light - black, LEAST_TEXTURE)
+        ratio = np.maximum((light - dark) / paper, 1e-6)
+        evidence = ndimage.gaussian_filter(share * (1 - share), 1.0) * ratio**2 + 1e-20
+        typical = float(np.average(ratio, weights=evidence))
+        contrast = paper * np.maximum(_spread(ratio, evidence), LEAST_CONTRAST * typical)
+        fit, threshold, was_light = (light - contrast, contrast), light - contrast / 2, is_light
+    return fit
+
+
+def _noise(image: NDArray, step: int) -> float:
+    """The noise's standard deviation, from the median difference between neighbours."""
+    rows = image[(slice(None, None, step),) * (image.ndim - 1)]
+    differences = np.abs(rows[..., 1::step] - rows[..., :-1:step])
+    median_of_unit_noise = 0.954
+    return float(np.median(differences)) / median_of_unit_noise
+
+
+def _spread(values: NDArray, weights: NDArray) -> NDArray:
+    """A weighted local mean that looks further wherever there is little weight."""
+    weights = np.maximum(weights, 0) / weights.max()
+    surroundings = np.full(values.shape, np.average(values, weights=weights))
+    for sigma_cells in 9.0, 3.0, 1.0:
+        total = ndimage.gaussian_filter(weights * values, sigma_cells)
+        support = ndimage.gaussian_filter(weights, sigma_cells)
+        prior = EVEN_TRUST / sigma_cells**2
+        surroundings = (total + prior * surroundings) / (support + prior)
+    return surroundings
+
+
+def _shrink(values: NDArray, cells: tuple[int, ...]) -> NDArray:
+    """The mean over each cell."""
+    for axis, count in enumerate(cells):
+        edges = np.linspace(0, values.shape[axis], count + 1).round().astype(int)
+        sums = np.add.reduceat(values, edges[:-1], axis, dtype=np.float64)
+        values = sums / _along(np.diff(edges), axis, values.ndim)
+    return values
+
+
+def _enlarge(values: NDArray, shape: tuple[int, ...]) -> NDArray:
+    """Interpolate linearly between the centres of the cells."""
+    for axis in reversed(range(values.ndim)):
+        count = values.shape[axis]
+        at = np.clip((np.arange(shape[axis]) + 0.5) * count / shape[axis] - 0.5, 0, count - 1)
+        below = at.astype(int)
+        slopes = np.diff(values, axis=axis, append=values.take([-1], axis)).take(below, axis)
+        slopes *= _along(at - below, axis, values.ndim)
+        values = np.add(slopes, values.take(below, axis), out=slopes)
+    return values
+
+
+def _along(vector: NDArray, axis: int, ndim: int) -> NDArray:
+    return vector.reshape(-1, *(1,) * (ndim - 1 - axis))

@@ -1,0 +1,253 @@
+"""The paper's F1 and F3."""
+
+import warnings
+from typing import Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import arguments
+from .certificate import Certificate
+from .channels import long_axes, solve_channels, spatial_shape
+from .theory import tv_l1_energy
+
+# Most solves take a few hundred steps. The worst conditioned that we have met took some thousands.
+MAX_NUM_ITER = 50_000
+
+
+@overload
+def denoise_tv_l1_aniso(
+    image: ArrayLike, weight: float = ..., eps: float = ..., max_num_iter: int = ..., *,
+    channel_axis: int | None = ..., solver: str = ..., return_certificate: Literal[False] = ...,
+) -> NDArray: ...  # fmt: skip
+@overload
+def denoise_tv_l1_aniso(
+    image: ArrayLike, weight: float = ..., eps: float = ..., max_num_iter: int = ..., *,
+    channel_axis: int | None = ..., solver: str = ..., return_certificate: Literal[True],
+) -> tuple[NDArray, Certificate]: ...  # fmt: skip
+def denoise_tv_l1_aniso(
+    image: ArrayLike,
+    weight: float = 1.0,
+    eps: float = 1e-3,
+    max_num_iter: int = MAX_NUM_ITER,
+    *,
+    channel_axis: int | None = None,
+    solver: str = "auto",
+    return_certificate: bool = False,
+) -> NDArray | tuple[NDArray, Certificate]:
+    """Denoise an image by anisotropic total variation with an L1 data term.
+
+    The result `u` minimises ``weight * TV(u) + sum(abs(u - image))``, where ``TV(u)`` is the sum
+    of absolute forward differences along each axis. It keeps square corners and full contrast.
+
+    Parameters
+    ----------
+    image : ndarray
+        The noisy image, of any number of dimensions. Integers are scaled as by
+        `skimage.img_as_float`; floats are not.
+    weight : float, optional
+        A larger weight smooths more: a square narrower than ``4 * weight`` pixels is removed,
+        whatever its contrast. Below 0.25 nothing in a 2-D image changes.
+    eps : float, optional
+        Stop once the energy is proven to be within this share of the least possible.
+    max_num_iter : int, optional
+        Stop after this many steps in any case, with a warning.
+    channel_axis : int or None, optional
+        The axis of colour channels, each of which is denoised alone. None means a grey image.
+    solver : {'auto', 'highs'}, optional
+        'auto' is a compiled primal-dual method. 'highs' solves the linear program exactly and far
+        more slowly, ignores `eps` and `max_num_iter`, and refuses large images.
+    return_certificate : bool, optional
+        Also return the solve's `Certificate`.
+
+    Returns
+    -------
+    u : ndarray
+        The denoised image: float32 for float32 or float16 input, otherwise float64.
+    certificate : Certificate
+        Only if `return_certificate` is true.
+
+    Warns
+    -----
+    RuntimeWarning
+        If `max_num_iter` is reached before `eps`.
+
+    See Also
+    --------
+    binarize_tv_l1, deblur_tv_l1_aniso, max_faithful_weight
+
+    Notes
+    -----
+    This is F1 of [1]_, and `weight` is the reciprocal of its dimensionless fidelity parameter.
+    Minimisers need not be unique, so compare solvers by `tv_l1_energy`, not pixel by pixel.
+
+    References
+    ----------
+    .. [1] R. Choksi, Y. van Gennip and A. Oberman, "Anisotropic total variation regularized
+           L1-approximation and denoising/deblurring of 2D bar codes", arXiv:1007.1035.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbarcode_tv import denoise_tv_l1_aniso
+    >>> square = np.pad(np.zeros((8, 8)), 4, constant_values=1)
+    >>> speckled = square.copy()
+    >>> speckled[7, 7], speckled[1, 2] = 1, 0
+    >>> np.allclose(denoise_tv_l1_aniso(speckled), square, atol=0.02)
+    True
+    """
+    u, certificate = _restore(
+        image, None, weight, eps, max_num_iter, channel_axis, solver, return_certificate
+    )
+    return (u, certificate) if certificate else u
+
+
+@overload
+def deblur_tv_l1_aniso(
+    image: ArrayLike, psf: ArrayLike, weight: float = ..., eps: float = ...,
+    max_num_iter: int = ..., *, clip: bool = ..., channel_axis: int | None = ...,
+    solver: str = ..., return_certificate: Literal[False] = ...,
+) -> NDArray: ...  # fmt: skip
+@overload
+def deblur_tv_l1_aniso(
+    image: ArrayLike, psf: ArrayLike, weight: float = ..., eps: float = ...,
+    max_num_iter: int = ..., *, clip: bool = ..., channel_axis: int | None = ...,
+    solver: str = ..., return_certificate: Literal[True],
+) -> tuple[NDArray, Certificate]: ...  # fmt: skip
+def deblur_tv_l1_aniso(
+    image: ArrayLike,
+    psf: ArrayLike,
+    weight: float = 0.1,
+    eps: float = 1e-3,
+    max_num_iter: int = MAX_NUM_ITER,
+    *,
+    clip: bool = True,
+    channel_axis: int | None = None,
+    solver: str = "auto",
+    return_certificate: bool = False,
+) -> NDArray | tuple[NDArray, Certificate]:
+    """Undo a known blur by anisotropic total variation with an L1 data term.
+
+    The result `u` minimises ``weight * TV(u) + sum(abs(blurred - image))``, where ``blurred`` is
+    ``scipy.ndimage.convolve(u, psf, mode="reflect")`` and ``TV(u)`` is the sum of absolute forward
+    differences along each axis.
+
+    Parameters
+    ----------
+    image : ndarray
+        The blurred image, of any number of dimensions. Integers are scaled as by
+        `skimage.img_as_float`; floats are not.
+    psf : ndarray
+        The point spread function, with one axis for each spatial axis of `image`. It may be
+        lopsided or of even size. It is used as given, so it should sum to 1.
+    weight : float, optional
+        A larger weight smooths more. Wider blur wants a smaller weight, and more noise a larger.
+    eps : float, optional
+        Stop once the energy is within this share of the least possible. The gap is a cautious
+        estimate, unless `return_certificate` asks for proof.
+    max_num_iter : int, optional
+        Stop after this many steps in any case, with a warning.
+    clip : bool, optional
+        Clip the result to [-1, 1], as `skimage.restoration.richardson_lucy` does. Pass False for
+        the minimiser itself, and for floats on any other scale.
+    channel_axis : int or None, optional
+        The axis of colour channels, each of which is deblurred alone. None means a grey image.
+    solver : {'auto', 'highs'}, optional
+        'auto' is a compiled, preconditioned primal-dual method. 'highs' solves the linear program
+        exactly and far more slowly, ignores `eps` and `max_num_iter`, and refuses large problems.
+    return_certificate : bool, optional
+        Also return the solve's `Certificate`. The solver then goes on until the gap is proven,
+        which takes several times as long.
+
+    Returns
+    -------
+    u : ndarray
+        The deblurred image: float32 for float32 or float16 input, otherwise float64.
+    certificate : Certificate
+        Only if `return_certificate` is true.
+
+    Warns
+    -----
+    RuntimeWarning
+        If `max_num_iter` is reached before `eps`.
+
+    See Also
+    --------
+    binarize_tv_l1, denoise_tv_l1_aniso, tv_l1_energy
+
+    Notes
+    -----
+    This is F3 of [1]_, and `weight` is the reciprocal of its dimensionless fidelity parameter.
+
+    References
+    ----------
+    .. [1] R. Choksi, Y. van Gennip and A. Oberman, "Anisotropic total variation regularized
+           L1-approximation and denoising/deblurring of 2D bar codes", arXiv:1007.1035.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy import ndimage
+    >>> from skbarcode_tv import deblur_tv_l1_aniso
+    >>> square = np.pad(np.zeros((8, 8)), 8, constant_values=1)
+    >>> psf = np.full((5, 5), 1 / 25)
+    >>> np.allclose(deblur_tv_l1_aniso(ndimage.convolve(square, psf), psf), square, atol=0.02)
+    True
+    """
+    if psf is None:
+        raise TypeError("psf must be an array, not None. Without blur, use denoise_tv_l1_aniso.")
+    u, certificate = _restore(
+        image, psf, weight, eps, max_num_iter, channel_axis, solver, return_certificate
+    )
+    if clip:
+        np.clip(u, -1, 1, out=u)
+    return (u, certificate) if certificate else u
+
+
+def _restore(
+    image: ArrayLike,
+    psf: ArrayLike | None,
+    weight: float,
+    eps: float,
+    max_num_iter: int,
+    channel_axis: int | None,
+    solver: str,
+    certify: bool,
+) -> tuple[NDArray, Certificate | None]:
+    floats = arguments.as_float_image(image)
+    channel_axis = arguments.as_channel_axis(channel_axis, floats.ndim)
+    weight, eps = arguments.as_weight(weight), arguments.as_eps(eps)
+    max_num_iter = arguments.as_max_num_iter(max_num_iter)
+    arguments.check_solver(solver)
+    taps = None
+    if psf is not None:
+        shape = spatial_shape(floats, channel_axis)
+        # Along an axis of one pixel, every tap reads that pixel.
+        short_axes = tuple(set(range(len(shape))).difference(long_axes(shape)))
+        taps = arguments.as_psf(psf, len(shape)).sum(axis=short_axes)
+    converged = []
+
+    def solve(channel: NDArray) -> tuple[NDArray, Certificate | None]:
+        if solver == "highs":
+            from .._lp import exact
+
+            solution = exact.restore(channel, weight, taps)
+        else:
+            from .._lp import first_order
+
+            solution = first_order.solve(channel, weight, taps, eps, max_num_iter, certify)
+        converged.append(solution.converged)
+        if not (certify and (proof := solution.proof)):
+            return solution.u, None
+        energy = tv_l1_energy(solution.u, channel, weight, taps)
+        return solution.u, Certificate(energy, proof.lower_bound, solution.iterations, proof.field)
+
+    result = solve_channels(solve, floats, channel_axis)
+    if not all(converged):
+        warnings.warn(
+            f"The solver reached max_num_iter={max_num_iter} before it converged to eps={eps:g}. "
+            "Raise either one.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return result

@@ -1,0 +1,148 @@
+"""The paper's theory as small tools."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import arguments
+from .channels import spatial_shape, split_channels
+
+
+def tv_l1_energy(
+    u: ArrayLike,
+    image: ArrayLike,
+    weight: float,
+    psf: ArrayLike | None = None,
+    *,
+    channel_axis: int | None = None,
+) -> float:
+    """The energy that the restorations minimise, ``weight * TV(u) + sum(abs(psf ∗ u - image))``.
+
+    Parameters
+    ----------
+    u : ndarray
+        A candidate restoration. Integers and booleans are scaled as by `skimage.img_as_float`.
+    image : ndarray
+        The observed image, of the same shape and scaled in the same way.
+    weight : float
+        The weight of the total variation.
+    psf : ndarray or None, optional
+        The blur, as in `deblur_tv_l1_aniso`. None means no blur.
+    channel_axis : int or None, optional
+        The axis of colour channels, whose energies are added.
+
+    Returns
+    -------
+    energy : float
+
+    Examples
+    --------
+    >>> from skbarcode_tv import tv_l1_energy
+    >>> tv_l1_energy([0.0, 0.0, 1.0], [0.0, 0.25, 1.0], weight=2)
+    2.25
+    """
+    from scipy import ndimage
+
+    from .._lp.pixels import total_variation
+
+    candidate, observed = arguments.as_float_image(u, "u"), arguments.as_float_image(image)
+    if candidate.shape != observed.shape:
+        raise ValueError(f"u has shape {candidate.shape}, but image has shape {observed.shape}.")
+    weight = arguments.as_weight(weight)
+    axis = arguments.as_channel_axis(channel_axis, observed.ndim)
+    taps = None if psf is None else arguments.as_psf(psf, len(spatial_shape(observed, axis)))
+    energy = 0.0
+    channels = split_channels(candidate.astype(np.float64, copy=False), axis)
+    for channel, target in zip(channels, split_channels(observed, axis), strict=True):
+        model = channel if taps is None else ndimage.convolve(channel, taps, mode="reflect")
+        energy += weight * total_variation(channel) + float(np.abs(model - target).sum())
+    return energy
+
+
+def x_dimension(code: ArrayLike) -> int:
+    """The width in pixels of a clean code's narrowest bar or space, along any axis.
+
+    Runs that touch the border are margin or may have been cut, so they count only if there are no
+    others.
+
+    Parameters
+    ----------
+    code : ndarray
+        An image with exactly two values, aligned with the axes.
+
+    Returns
+    -------
+    width : int
+
+    See Also
+    --------
+    max_faithful_weight
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbarcode_tv import x_dimension
+    >>> x_dimension(np.kron([[1, 1, 1, 1], [1, 0, 0, 1], [1, 1, 1, 1]], np.ones((6, 6))))
+    6
+    """
+    inner, outer = zip(*_shortest_runs(code), strict=True)
+    return int(min(inner) if min(inner) < math.inf else min(outer))
+
+
+def max_faithful_weight(code: ArrayLike) -> float:
+    """The weight below which denoising and binarising are sure to leave a clean code unchanged.
+
+    For a 2-D code it is the paper's threshold, a quarter of the X-dimension. It is sharp: any
+    larger weight removes a module that stands alone. A code that has none may survive more.
+
+    Parameters
+    ----------
+    code : ndarray
+        An image with exactly two values, aligned with the axes.
+
+    Returns
+    -------
+    weight : float
+
+    See Also
+    --------
+    x_dimension
+
+    Notes
+    -----
+    In general it is ``1 / sum(2 / width)`` over the axes, where ``width`` is the shortest run along
+    that axis. A run at the border has only one edge, and counts as twice its length. So bars that
+    span the whole image keep up to half their X-dimension.
+
+    The threshold does not carry over to `deblur_tv_l1_aniso`: wider blur needs a smaller weight.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbarcode_tv import max_faithful_weight
+    >>> max_faithful_weight(np.pad(np.zeros((8, 8)), 8, constant_values=1))
+    2.0
+    """
+    return 1 / sum(2 / min(inner, 2 * outer) for inner, outer in _shortest_runs(code))
+
+
+def _shortest_runs(code: ArrayLike) -> list[tuple[float, float]]:
+    """For each axis, the shortest run between two edges, and between an edge and the border."""
+    image = arguments.as_float_image(code, "code")
+    is_light = image == image.max()
+    if is_light.all():
+        raise ValueError("code is blank, so it has no X-dimension.")
+    if not (is_light | (image == image.min())).all():
+        raise ValueError("code has more than two values. Pass it through binarize_tv_l1 first.")
+    return [_shortest_in_rows(np.moveaxis(is_light, axis, -1)) for axis in range(image.ndim)]
+
+
+def _shortest_in_rows(is_light: NDArray) -> tuple[float, float]:
+    length = is_light.shape[-1]
+    rows, before_edge = np.nonzero(np.diff(is_light.reshape(-1, length)))
+    inner = np.diff(before_edge)[np.diff(rows) == 0]
+    outer = np.minimum(before_edge + 1, length - 1 - before_edge)
+    return float(inner.min()) if inner.size else math.inf, (
+        float(outer.min()) if outer.size else math.inf
+    )
