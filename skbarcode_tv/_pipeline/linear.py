@@ -1,15 +1,23 @@
 """Linear codes: restore those that the first look missed, and check those that it read."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from .._decoders import Decoder, Read, name_among
+from .._decoders import LINEAR_FORMATS, Decoder, Read, make_decoder, name_among
 from .._results import Barcode, Restoration
 from .._stages.row.drawing import restoration_of
-from .._stages.row.reader import MAX_MISFIT, Reading, read_spans
-from .._stages.row.regions import RegionFinder
+from .._stages.row.reader import MAX_MISFIT, Reading, read_region
+from .._stages.row.regions import RegionFinder, touches
+from .._stages.row.stripes import Pyramid
 from .._symbologies.linear import SYMBOLOGIES, Layout
+from .._stages.row.rescan import Ballot, surroundings, survives_smoothing
+
+# The sharpness at which lines that all agree are believed. In the two-width symbologies blur
+# loses a read sooner than it changes one. In EAN and UPC it changes digits, so that a code which
+# no model fits, such as a crumpled one, must be nearly sharp.
+_SOFT, _SOFT_WITHOUT_FIT = 0.12, 0.52
 
 
 def search(
@@ -25,22 +33,57 @@ def search(
         return
     finder = RegionFinder(grey, taken, expired)
     for region in finder:
-        reading = read_spans(region.spans, layouts, expired)
+        reading = read_region(finder.pyramid, region, layouts, expired)
         if reading is None or reading.misfit > MAX_MISFIT:
-            continue
-        if not reading.certain:
-            yield restoration_of(finder.pyramid, region, reading, "too blurred")
             continue
         restoration = restoration_of(finder.pyramid, region, reading)
         finder.claim(restoration.corners)
-        read = decoder.read_clean(restoration.image, reading.model.layout.format)
-        if read and (name := name_among(read.format, read.data, formats)):
+        if not reading.certain:
+            yield replace(restoration, hint=_hint(reading))
+        elif (read := decoder.read_clean(restoration.image, reading.format)) is None:
+            yield replace(restoration, hint="the decoder refused the restored code")
+        elif name := name_among(read.format, read.data, formats):
             yield Barcode(read.text, read.data, name, restoration.corners, restoration)
 
 
 def confirm(grey: np.ndarray, read: Read) -> Read | None:
-    return read
+    """Check a decoder's read of a linear code: the read, a correction of it, or None.
+
+    Two sharp lines across the bars settle it. Failing that, a described symbology must win against
+    its rivals under the fitted blur, and any other must read alike on several softer lines.
+    """
+    pyramid, layouts = Pyramid(grey), _layouts(frozenset([read.format]))
+    ballot = Ballot(pyramid, read)
+    if ballot.sharp_lines_agree():
+        return read
+    if layouts:
+        return _fit_again(grey, read, otherwise=ballot.consensus(_SOFT_WITHOUT_FIT))
+    return read if survives_smoothing(pyramid, read) else ballot.consensus(_SOFT)
 
 
 def _layouts(formats: frozenset[str]) -> list[Layout]:
     return [layout for kind in SYMBOLOGIES if kind.formats & formats for layout in kind.layouts]
+
+
+def _hint(reading: Reading) -> str:
+    if reading.margin == 0:
+        return "the bars that fit best fail the checksum: too blurred, damaged or misprinted"
+    return "too blurred to tell this payload from a similar one"
+
+
+def _fit_again(grey: np.ndarray, read: Read, *, otherwise: Read | None) -> Read | None:
+    """Restore the code afresh: the read's corners may hold only a part of it, or of another kind."""
+    crop, origin = surroundings(grey, read.corners)
+    finder = RegionFinder(crop, [], lambda: False)
+    for region in finder:
+        if not touches(region.outline, read.corners - origin):
+            finder.claim(region.outline)
+            continue
+        reading = read_region(finder.pyramid, region, _layouts(LINEAR_FORMATS), lambda: False)
+        if reading and reading.certain:
+            restoration = restoration_of(finder.pyramid, region, reading)
+            clean = make_decoder("zxing").read_clean(restoration.image, reading.format)
+            if clean is None or not name_among(clean.format, clean.data, frozenset([read.format])):
+                return None
+            return Read(read.format, clean.text, clean.data, restoration.corners + origin)
+    return otherwise

@@ -13,16 +13,23 @@ SAMPLES_PER_MODULE = 3
 # The PSF reaches this far each way, in samples: five modules.
 PSF_RADIUS = 5 * SAMPLES_PER_MODULE
 # A typical camera's tone curve, undone for the first guess. The fit finds the real one.
-_GAMMA = 1.8
+import os
+
+
+def X(n, d):
+    return float(os.environ.get(n, d))
+
+
+_GAMMA = X("gam", 1.8)
 # How far a slot may lie from its even spacing, as a share of the symbol's width.
 _MAX_DRIFT = 0.045
 # The cost of a slot's shift against its neighbour's, per squared sample, and the largest shift.
-_STRETCH_COST = 0.25
+_STRETCH_COST = X("st", 0.25)
 _MAX_STRETCH = 3
 # The span's ends are known to about a module.
-_END_COST = 0.06
+_END_COST = X("end", 0.06)
 _MARGIN_MODULES = 2
-_FREEDOM_COST = 0.3
+_FREEDOM_COST = X("fr", 0.1)
 
 
 def gaussian(sigma_samples: float, radius: int = PSF_RADIUS) -> np.ndarray:
@@ -38,9 +45,12 @@ def _streak(length_modules: float) -> np.ndarray:
 
 # Starting points for the fit. A long streak reverses fine stripes, as no Gaussian does.
 _PSFS = np.array(
-    [gaussian(sigma * SAMPLES_PER_MODULE) for sigma in (0.45, 0.75, 1.1)]
+    [gaussian(sigma * SAMPLES_PER_MODULE) for sigma in (X("s0", 0.4), 0.75, 1.1)]
     + [_streak(3.0), _streak(4.3)]
 )
+# Rows and templates are both softened by this, so that a sharp code forgives a small misalignment.
+_SLACK = gaussian(X("slack", 1.0), 3)
+_SLACK_PSFS = np.array([np.convolve(psf, _SLACK, "same") for psf in _PSFS])
 
 
 @dataclass(frozen=True)
@@ -78,18 +88,19 @@ def resample(values: np.ndarray, positions: np.ndarray, step: float) -> np.ndarr
 @lru_cache(maxsize=8)
 def _darkness(span: Span) -> np.ndarray:
     """The span's profile in linear light, with even lighting, mean 0 and variance 1 on the bars."""
-    light = np.maximum(span.values, 0.01) ** _GAMMA
-    z = (np.arange(len(light)) - span.start) / (span.stop - span.start) * 2 - 1
-    bars = np.abs(z) <= 1
-    powers = np.vander(np.clip(z, -1, 1), 3)
-    inner = powers[bars]
-    trend = powers @ np.linalg.solve(inner.T @ inner, inner.T @ light[bars])
-    dark = -light / np.maximum(trend, 0.3 * light[bars].mean())
+    at = np.arange(len(span.values))
+    paper = np.interp(at, [span.start, span.stop], span.paper)
+    dark = -((np.maximum(span.values, 0.01) / np.maximum(paper, 0.01)) ** _GAMMA)
+    bars = slice(int(span.start), int(span.stop) + 1)
     return (dark - dark[bars].mean()) / (dark[bars].std() + 1e-9)
 
 
-def align(span: Span, layout: Layout, bend: float = 0.0) -> list[Guess]:
-    """The best guess in each direction. `bend` is half the angle wrapped round a cylinder."""
+def align(span: Span, layout: Layout, bend: float, taper: float) -> list[Guess]:
+    """The best guess in each direction.
+
+    `bend` is half the angle that the symbol wraps round a cylinder, and `taper` is how many times
+    nearer the camera its stop is than its start.
+    """
     dark = _darkness(span)
     drift = int(_MAX_DRIFT * layout.width * SAMPLES_PER_MODULE)
     lead = drift + _MARGIN_MODULES * SAMPLES_PER_MODULE
@@ -98,8 +109,11 @@ def align(span: Span, layout: Layout, bend: float = 0.0) -> list[Guess]:
     if bend:
         inner = np.clip(z, -1, 1)
         z = (np.sin(bend * inner) + bend * np.cos(bend) * (z - inner)) / np.sin(bend)
-    positions = span.start + (z + 1) / 2 * (span.stop - span.start)
-    row = resample(dark, positions, (span.stop - span.start) / count).astype(np.float32)
+    share = (z + 1) / 2
+    share /= taper + (1 - taper) * np.clip(share, 0, 1)
+    positions = span.start + share * (span.stop - span.start)
+    row = resample(dark, positions, (span.stop - span.start) / count)
+    row = np.convolve(row, _SLACK, "same").astype(np.float32)
     rows = np.stack([row, row[::-1]])
 
     shifts = 2 * drift + 1
@@ -154,7 +168,7 @@ def _templates(before: Alphabet | None, slot: Alphabet, after: Alphabet | None) 
         right = np.r_[after.modules.mean(axis=0), np.full(pad, 0.5)][:pad]
     sharp = np.array([np.r_[left, modules, right] for modules in slot.modules])
     sharp = np.repeat(sharp - 0.5, SAMPLES_PER_MODULE, axis=1)
-    blurred = sliding_window_view(sharp, _PSFS.shape[1], axis=1) @ _PSFS.T / _contrasts()
+    blurred = sliding_window_view(sharp, _PSFS.shape[1], axis=1) @ _SLACK_PSFS.T / _contrasts()
     margin = _MARGIN_MODULES * SAMPLES_PER_MODULE
     kept = slice(0 if before is None else margin, None if after is None else -margin)
     blurred = blurred[:, kept].transpose(2, 0, 1)

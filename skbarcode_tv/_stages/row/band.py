@@ -16,6 +16,7 @@ _TRACING_ROWS = 24
 _BLOCKS = 5
 # The share of the stripes' height that is averaged: the rest may hold digits and blurred ends.
 _CORE = 0.8
+_BEYOND = (1.08, 1.11, 1.14)
 _STRIPS = 6
 _MAX_ROWS_PER_STRIP = 16
 
@@ -75,6 +76,12 @@ class Band:
         rows = cv2.remap(part, x - left, y - top, cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE)
         return rows.astype(np.float32)
 
+    def within(self, pyramid: Pyramid, s: np.ndarray, t: float) -> np.ndarray:
+        """For a pixel at each position along one line, the share of it that is in the image."""
+        (x,), (y,) = self.points(s, np.array([t]))
+        height, width = pyramid[0].shape
+        return np.clip(np.min([x + 1, width - x, y + 1, height - y], axis=0), 0, 1)
+
     def lean_terms(self, s: np.ndarray) -> np.ndarray:
         z = s / float(self.width_px)
         return np.stack([np.ones_like(z), z, np.clip(z, -0.6, 0.6) ** 2])
@@ -82,11 +89,16 @@ class Band:
 
 @dataclass(frozen=True)
 class Profile:
-    """Grey levels from 0 to 1 at the evenly spaced positions `s` of a band, inside the image."""
+    """Grey levels from 0 to 1 at the evenly spaced positions `s` of a band, inside the image.
+
+    `beyond` holds the levels just above the stripes and just below, and `heights` their height.
+    """
 
     s: np.ndarray
     values: np.ndarray
     noise: float
+    beyond: np.ndarray
+    heights: np.ndarray
 
 
 def seed_band(seed: Seed) -> Band:
@@ -120,9 +132,7 @@ def take_profile(pyramid: Pyramid, band: Band, t: tuple[float, float] = (-_CORE,
     step = pixel / 2
     reach = _REACH * band.width_px + 16 * pixel
     s = np.arange(-reach, reach, step)
-    x, y = band.points(s, np.array([np.mean(t)]))
-    height, width = pyramid[0].shape
-    inside = np.flatnonzero((x >= -0.5) & (x <= width - 0.5) & (y >= -0.5) & (y <= height - 0.5))
+    inside = np.flatnonzero(band.within(pyramid, s, (t[0] + t[1]) / 2) > 0.5)
     if len(inside) > 2:
         s = s[inside[0] : inside[-1] + 1]
     height_samples = band.half_height[0] * (t[1] - t[0]) / pixel
@@ -132,7 +142,9 @@ def take_profile(pyramid: Pyramid, band: Band, t: tuple[float, float] = (-_CORE,
     values = np.sort(strips, axis=0)[1:-1].mean(axis=0)
     ripple = np.diff(strips[:, ::4] - values[::4], axis=1)
     noise = float(np.median(np.abs(ripple))) / np.sqrt(_STRIPS) if ripple.size else 0.0
-    return Profile(s, values.astype(np.float64), noise)
+    beyond = band.sample(pyramid, s, np.outer([-1, 1], _BEYOND).ravel())
+    beyond = beyond.reshape(2, len(_BEYOND), -1).mean(axis=1) / 255
+    return Profile(s, values.astype(np.float64), noise, beyond, band.half_heights(s))
 
 
 def _positions(band: Band) -> np.ndarray:

@@ -21,9 +21,7 @@ def draw(modules: np.ndarray, height_modules: int = _HEIGHT_MODULES[0]) -> np.nd
     return framed.repeat(SAMPLES_PER_MODULE, axis=0).repeat(SAMPLES_PER_MODULE, axis=1)
 
 
-def restoration_of(
-    pyramid: Pyramid, region: Region, reading: Reading, hint: str | None = None
-) -> Restoration:
+def restoration_of(pyramid: Pyramid, region: Region, reading: Reading) -> Restoration:
     """The redrawn code, and the input rectified to lie exactly under it."""
     band, profile, layout = region.band, region.profile, reading.model.layout
     samples = reading.model.profile_positions(reading.fit)
@@ -43,6 +41,4 @@ def restoration_of(
 
     # Bars show only the part of the blur that crosses them, so the PSF is a single row.
     psf = np.maximum(reading.fit.psf, 0)[None]
-    return Restoration(
-        image, psf / psf.sum(), band.corners(s[0], s[-1]), patch, layout.format, hint
-    )
+    return Restoration(image, psf / psf.sum(), band.corners(s[0], s[-1]), patch, layout.format)

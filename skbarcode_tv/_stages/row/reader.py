@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._symbologies.linear import Layout
-from .align import SAMPLES_PER_MODULE, Guess, align
+from .align import Guess, align
 from .model import Fit, RowModel
+from .regions import Region
+from .stripes import Pyramid
 from .spans import Span
 from .trellis import Trellis
 
@@ -25,7 +27,7 @@ MAX_MISFIT = 0.05
 _MISFIT_FLOOR = 2e-4
 
 # A guess this good is fitted at once, and one this bad is never fitted.
-_PROMISING_GUESS, _HOPELESS_GUESS = 0.16, 0.36
+_PROMISING_GUESS, _HOPELESS_GUESS = 0.16, 0.4
 # Limits on the work for one profile: modules aligned, then guesses fitted.
 _MAX_ALIGNED_MODULES = 4000
 _MAX_FITS = 6
@@ -33,12 +35,14 @@ _MAX_ROUNDS = 10
 _MAX_SPANS = 4
 _RANKED_PATHS = 300
 _REFITTED_PATHS = 3
-# Blur leaves at least this share of the bars as dips of their own, and noise adds a few.
-_MIN_DIPS_PER_BAR, _MAX_EXTRA_DIPS = 0.33, 4
+# Blur leaves at least this share of the bars as dips of their own, and shake doubles some.
+_MIN_DIPS_PER_BAR, _MAX_DIPS_PER_BAR = 0.33, 1.35
 # A profile has two samples a pixel, and a module needs most of a pixel.
 _MIN_PITCH_SAMPLES = 1.6
 # Half-angles, in radians, of the cylinders tried when a flat label does not fit.
 _BENDS = (0.8, 1.15)
+# Alignment absorbs this much perspective unaided.
+_SLIGHT_TAPER = 0.06
 
 
 @dataclass(frozen=True)
@@ -58,8 +62,18 @@ class Reading:
         return self.margin >= CERTAIN_MARGIN and self.misfit <= MAX_MISFIT
 
     @property
+    def format(self) -> str:
+        return self.model.layout.format
+
+    @property
     def modules(self) -> np.ndarray:
         return self.model.layout.modules(self.fit.path)
+
+
+def read_region(
+    pyramid: Pyramid, region: Region, layouts: Sequence[Layout], expired: Callable[[], bool]
+) -> Reading | None:
+    return read_spans(region.spans, layouts, expired)
 
 
 def read_spans(
@@ -84,12 +98,12 @@ def _guesses(
     """Guesses worth fitting: promising ones as they turn up, then the best of the rest."""
     waiting: list[Guess] = []
     modules_left, fits_left = _MAX_ALIGNED_MODULES, _MAX_FITS
-    for span, layout, bend in _hypotheses(spans, layouts):
+    for span, layout, bend, taper in _hypotheses(spans, layouts):
         if modules_left <= 0 or expired():
             break
         # Long symbols are allowed more, as they have more lengths to tell apart.
         modules_left -= min(layout.width, 200)
-        for guess in align(span, layout, bend):
+        for guess in align(span, layout, bend, taper):
             if guess.misfit < _PROMISING_GUESS and fits_left > _MAX_FITS // 2:
                 fits_left -= 1
                 yield guess
@@ -103,8 +117,8 @@ def _guesses(
 
 def _hypotheses(
     spans: Sequence[Span], layouts: Sequence[Layout]
-) -> list[tuple[Span, Layout, float]]:
-    """Every span, layout and bend that could go together, the likeliest first."""
+) -> list[tuple[Span, Layout, float, float]]:
+    """Every span, layout and pose that could go together, the likeliest first."""
     ranked = []
     for span in spans:
         fitting = [layout for layout in layouts if _could_be(span, layout)]
@@ -112,15 +126,23 @@ def _hypotheses(
         for layout in fitting:
             merged = abs(1 - span.dips / layout.bars)
             prior = span.score**2 * np.exp(-((merged / 0.4) ** 2)) / lengths[layout.format] ** 0.5
-            ranked.append((prior, span, layout, 0.0))
-            ranked += [(prior * 0.15 / bend**2, span, layout, bend) for bend in _BENDS]
+            ranked += [(prior * odds, span, layout, *pose) for odds, *pose in _poses(span)]
     return [entry[1:] for entry in sorted(ranked, key=lambda entry: -entry[0])]
+
+
+def _poses(span: Span) -> list[tuple[float, float, float]]:
+    """(odds, bend, taper). The bars' heights give the taper, unless glare or print misleads."""
+    taper = float(np.clip(span.taper, 0.6, 1.7))
+    poses = [(1.0, 0.0, taper), *((0.15 / bend**2, bend, taper) for bend in _BENDS)]
+    if abs(np.log(taper)) > _SLIGHT_TAPER:
+        poses.append((0.3, 0.0, 1.0))
+    return poses
 
 
 def _could_be(span: Span, layout: Layout) -> bool:
     pitch = (span.stop - span.start) / layout.width
     return (
-        _MIN_DIPS_PER_BAR * layout.bars <= span.dips <= layout.bars + _MAX_EXTRA_DIPS
+        _MIN_DIPS_PER_BAR * layout.bars <= span.dips <= _MAX_DIPS_PER_BAR * layout.bars
         and pitch >= _MIN_PITCH_SAMPLES
         and min(span.quiet) >= layout.quiet_modules * pitch
     )

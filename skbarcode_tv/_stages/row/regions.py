@@ -115,6 +115,12 @@ def inside(corners: np.ndarray, point: np.ndarray) -> bool:
     return cv2.pointPolygonTest(corners.astype(np.float32), tuple(point.tolist()), False) >= 0
 
 
+def touches(outline: np.ndarray, corners: np.ndarray) -> bool:
+    """Whether the middle of `corners` lies in an outline, or just past its edge."""
+    middle = outline.mean(axis=0)
+    return inside(middle + 1.2 * (outline - middle), corners.mean(axis=0))
+
+
 def _trace(pyramid: Pyramid, seed: Seed) -> Region | None:
     band = trace_band(pyramid, seed)
     if band is None:
