@@ -4,11 +4,13 @@ import cv2
 import numpy as np
 
 # Close to luma, which is what a JPEG stores sharply, but the same for RGB and BGR.
-_EVEN_MIX = np.array([0.25, 0.5, 0.25])
+_EVEN_MIX = np.array([0.25, 0.5, 0.25], np.float32)
+# Halfway to one channel: black on white keeps all its contrast, and other inks keep some.
+_LEANING_MIXES = (_EVEN_MIX + np.eye(3, dtype=np.float32)) / 2
 # The even mix gives way when it keeps less than this share of the best mix's contrast.
-_MIN_KEPT_CONTRAST = 0.6
+_MIN_KEPT_CONTRAST = 0.7
 # Colour is judged on a grid of about this many pixels a side, whatever the image's size.
-_COLOUR_SAMPLES = 48
+_COLOUR_SAMPLES = 40
 # The values that mean white in the usual containers.
 _INTEGER_WHITES = (255, 1023, 4095, 16383, 65535)
 _FLOAT_WHITES = (1, 255, 65535)
@@ -89,13 +91,11 @@ def _mix(colour: np.ndarray) -> np.ndarray:
     step = max(1, min(colour.shape[:2]) // _COLOUR_SAMPLES)
     sample = colour[::step, ::step].astype(np.float32)
     changes = np.concatenate([np.diff(sample, axis=axis).reshape(-1, 3) for axis in (0, 1)])
-    scatter = (changes.T @ changes).astype(float)
-    best = np.linalg.eigh(scatter)[1][:, -1]
-    best *= (1 if best @ _EVEN_MIX >= 0 else -1) / np.abs(best).sum()
-    hidden = _EVEN_MIX @ scatter @ _EVEN_MIX < _MIN_KEPT_CONTRAST**2 * (best @ scatter @ best)
-    weights = best if hidden else _EVEN_MIX
-    offset = -255 * weights[weights < 0].sum()
-    return cv2.transform(colour, np.append(weights, offset)[None]).reshape(colour.shape[:2])
+    contrasts = np.linalg.norm(changes @ _LEANING_MIXES.T, axis=0)
+    is_hidden = np.linalg.norm(changes @ _EVEN_MIX) < _MIN_KEPT_CONTRAST * contrasts.max()
+    # OpenCV vectorises three channels to three, and not three to one.
+    rows = np.tile(_LEANING_MIXES[contrasts.argmax()] if is_hidden else _EVEN_MIX, (3, 1))
+    return cv2.extractChannel(cv2.transform(colour, rows), 0)
 
 
 def _flatten(array: np.ndarray) -> np.ndarray:

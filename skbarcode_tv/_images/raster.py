@@ -10,15 +10,26 @@ from functools import cache
 from typing import IO, Any
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, UnidentifiedImageError
 from PIL.ExifTags import Base
 
+from .grey import to_grey
 from .limits import MAX_PAGES, check_page_count, check_size
 
 # The extra pictures in other kinds (JPEG, HEIC) are previews, depth maps and gain maps.
 _PAGED_KINDS = ("TIFF", "GIF", "PNG", "WEBP")
 _ARRAY_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 _THUMBNAIL_OR_MASK = 0b101
+# By EXIF orientation.
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
 _DEEP_COLOUR = re.compile(r"(RGB[AX]?;16)([BLN])")
 _OTHER_BYTE = {"B": "L", "L": "B", "N": "B" if sys.byteorder == "little" else "L"}
 
@@ -38,7 +49,7 @@ def pixels(image: Image.Image) -> np.ndarray:
 
 
 def read_pages(stream: IO[bytes], kind: str) -> Iterator[np.ndarray]:
-    """Each page of a file, turned as it is displayed."""
+    """Each page of a file in grey, turned as it is displayed."""
     if kind == "HEIF":
         _register_heif()
     elif kind == "TIFF":
@@ -54,16 +65,17 @@ def read_pages(stream: IO[bytes], kind: str) -> Iterator[np.ndarray]:
             raise OSError("its header cannot be read") from None
         is_scientific = True
     if is_scientific:
-        yield from _read_scientific_tiff(stream)
+        yield from map(to_grey, _read_scientific_tiff(stream))
         return
     for frame in frames:
         with _without_pillows_limit():
             image.seek(frame)
             check_size(*image.size)
             is_deep = any(_DEEP_COLOUR.fullmatch(_raw_mode(tile)) for tile in image.tile)
-            page = _displayed(image)
+            page = pixels(image)
             if is_deep:
                 page = page.astype(np.uint16) << 8 | _low_bytes(stream, kind, frame)
+        page = _displayed(to_grey(page), image)
         yield page
 
 
@@ -92,13 +104,14 @@ def _has_deep_planes(tiff: Any) -> bool:
     return is_planar and max(tags.get(Base.BitsPerSample, [1])) > 8 and not tiff.use_load_libtiff
 
 
-def _displayed(image: Image.Image) -> np.ndarray:
-    image.load()
-    # Damaged metadata is no reason to refuse whole pixels.
-    with suppress(Exception):
-        if image.getexif().get(Base.Orientation, 1) != 1:
-            image = ImageOps.exif_transpose(image) or image
-    return pixels(image)
+def _displayed(grey: np.ndarray, image: Image.Image) -> np.ndarray:
+    """Turn the grey copy of a loaded image, which is a quarter of the work of turning colour."""
+    try:
+        turn = _TURNS.get(image.getexif().get(Base.Orientation, 1))
+    except Exception:
+        # Damaged metadata is no reason to refuse whole pixels.
+        return grey
+    return grey if turn is None else np.asarray(Image.fromarray(grey).transpose(turn))
 
 
 def _raw_mode(tile: Any) -> str:
@@ -114,7 +127,7 @@ def _low_bytes(stream: IO[bytes], kind: str, frame: int) -> np.ndarray:
         mode = _DEEP_COLOUR.sub(lambda found: found[1] + _OTHER_BYTE[found[2]], _raw_mode(tile))
         arguments = (mode, *tile[3][1:]) if isinstance(tile[3], tuple) else mode
         image.tile[index] = getattr(tile, "_make", tuple)((*tile[:3], arguments))
-    return _displayed(image)
+    return pixels(image)
 
 
 def _read_scientific_tiff(stream: IO[bytes]) -> Iterator[np.ndarray]:

@@ -59,7 +59,7 @@ def _file_pages(stream: IO[bytes], prefix: str) -> Iterator[np.ndarray]:
         raise UnreadableImage(prefix + cause)
     stream.seek(0)
     try:
-        yield from map(to_grey, _read_pages(stream, kind))
+        yield from _read_pages(stream, kind)
     except UnreadableImage as error:
         raise UnreadableImage(f"{prefix}{error}") from None
     except (ImportError, MemoryError):
@@ -73,7 +73,7 @@ def _read_pages(stream: IO[bytes], kind: str) -> Iterator[np.ndarray]:
     if kind == "PDF":
         from . import pdf
 
-        return pdf.read_pages(stream)
+        return map(to_grey, pdf.read_pages(stream))
     from . import raster
 
     return raster.read_pages(stream, kind)

@@ -79,13 +79,19 @@ def test_zeros_and_ones_become_black_and_white(dtype):
         ((0, 0, 0), (255, 0, 0)),
         ((0, 0, 0), (255, 255, 0)),
         ((0, 0, 255), (255, 255, 0)),
-        ((255, 0, 0), (0, 130, 0)),
+        ((0, 130, 0), (255, 0, 0)),
     ],
 )
 def test_coloured_ink_stays_dark_in_either_channel_order(ink, paper):
     image = printed(ink, paper)
     assert contrast(load_grey(image)) > 120
     assert np.abs(load_grey(image[..., ::-1]).astype(int) - load_grey(image)).max() <= 1
+
+
+@pytest.mark.parametrize("paper", [(255, 255, 255), (255, 255, 0)])
+def test_a_black_code_survives_in_a_picture_that_is_mostly_yellow_on_white(paper):
+    poster = np.vstack([printed((255, 255, 0), (255, 255, 255))] * 30 + [printed((0, 0, 0), paper)])
+    assert contrast(load_grey(poster)[-len(DARK) :]) > 90
 
 
 @pytest.mark.parametrize(("ink", "expected"), [(0, 255), (255, -255)])

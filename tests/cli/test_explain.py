@@ -1,0 +1,57 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+import zxingcpp
+from PIL import Image
+
+from skbarcode_tv._cli import explain, main
+from skbarcode_tv._simulator import simulate
+from tests.samples import drawn, modules, save_sharp, sharp
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def pictures():
+    return sorted(path.name for path in Path("why").iterdir())
+
+
+def test_the_last_panel_of_a_blurred_codes_picture_is_the_restored_code():
+    frame = simulate(3, text="../../x", blur=("defocus", 2), pitch_px=8, size=(400, 360))
+    Image.fromarray(frame.image).save("in.png")
+    assert main(["scan", "in.png", "--explain", "why"]) == 0
+    assert pictures() == ["in-code1.png"]
+    last_panel = np.array_split(np.array(Image.open("why/in-code1.png")), 4, axis=1)[-1]
+    assert zxingcpp.read_barcode(last_panel.copy()).text == "../../x"
+
+
+def test_a_code_that_is_not_read_gets_a_picture_with_the_hint(monkeypatch):
+    grid = modules("hello")
+    grid[9:, 9:] = 255 - grid[9:, 9:]
+    Image.fromarray(drawn(grid, 6)).save("in.png")
+    lines, write = [], explain.line_of_text
+    monkeypatch.setattr(explain, "line_of_text", lambda *a: lines.append(a[0]) or write(*a))
+    assert main(["scan", "in.png", "--explain", "why"]) == 1
+    assert pictures() == ["in-unread1.png"]
+    assert lines[0].startswith("QRCode found but not read: ") and "unknown" not in lines[0]
+
+
+def test_files_of_one_name_keep_their_own_pictures_and_pictures_are_not_scanned(capsys):
+    save_sharp(Path("a/x.png"), "first")
+    save_sharp(Path("b/x.png"), "second")
+    for _ in range(2):
+        assert main(["scan", ".", "-j1", "--explain", "why"]) == 0
+        assert len(capsys.readouterr().out.splitlines()) == 2
+    assert pictures() == ["x-code1-2.png", "x-code1-3.png", "x-code1-4.png", "x-code1.png"]
+
+
+def test_pages_are_numbered_and_max_codes_spans_them():
+    file, (first, *rest) = io.BytesIO(), [Image.fromarray(sharp(text)) for text in "abc"]
+    first.save(file, "TIFF", save_all=True, append_images=rest)
+    codes, labelled = explain.explain_file(file.getvalue(), max_codes=2, time_limit=60)
+    assert [(code.text, code.page) for code in codes] == [("a", 1), ("b", 2)]
+    assert [label for label, _ in labelled] == ["code1", "page2-code2"]
