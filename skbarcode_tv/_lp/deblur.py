@@ -66,17 +66,18 @@ class Deblurrer(Splitting):
             direction = self._precondition(self._gradient, a, b).ravel()
             split(kernels.descent_step, size, u, u_anchor, direction, share)
 
-    def rebalance(self) -> None:
+    def rebalance(self, pull: float) -> None:
         a, b = self.step_sizes
         u, u_anchor = self.state[0], self.anchor[0]
         np.subtract(self.pixels(u), self.pixels(u_anchor), out=self._gradient.ravel())
-        self._blur.apply(self._gradient, self._blurred)
-        blur_travel = _dot(self._blurred, self._blurred)
+        # Travel is measured by the symbol that sets the steps, which may far exceed KᵀK.
+        spectrum = fft.dctn(self._gradient, norm="ortho", overwrite_x=True, workers=self.team.size)
+        blur_travel = _dot(np.square(spectrum, out=spectrum), self._blur_symbol)
         *_, tv_travel = kernels.tv_sums(u, u_anchor, self.field, self.axes, self.margin, 0.0)
         dual_travel = kernels.squared_distance(self.state[-1], self.anchor[-1])
         field_travel = kernels.squared_distance(self.field.ravel(), self.anchor[1:-1].ravel())
-        a = rebalanced(a, DATA_STEP_BIAS**2 * dual_travel, blur_travel)
-        b = rebalanced(b, FIELD_STEP_BIAS**2 * field_travel, tv_travel)
+        a = rebalanced(a, DATA_STEP_BIAS**2 * dual_travel, blur_travel, pull)
+        b = rebalanced(b, FIELD_STEP_BIAS**2 * field_travel, tv_travel, pull)
         self.step_sizes = a, max(b, LEAST_FIELD_STEP)
 
     def measure(self, eps: float) -> Progress:
@@ -92,7 +93,7 @@ class Deblurrer(Splitting):
         tv, tv_slack, _ = kernels.tv_sums(u, u, self.field, self.axes, self.margin, self.weight)
         energy, slack = self.weight * tv + misfit, slack + tv_slack
         if slack > 2 * eps * energy and slack > self.rounding_noise():
-            return Progress(energy, slack)
+            return Progress(energy, gap=energy)
         residual = self._residual(dual, self.field)
         self._blurred[...] = residual
         correction = math.sqrt(abs(_dot(residual, self._solve_poisson(self._blurred))) / self.size)

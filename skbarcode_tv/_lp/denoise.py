@@ -10,10 +10,8 @@ from .halpern import Progress, Splitting, rebalanced
 from .solution import Proof
 from .threads import Team
 
-# The first primal step, times the weight; and its ratio to the one that balances the distances
-# travelled. Both gave the fewest steps on noisy codes and photos at weights from 0.3 to 100.
+# The first primal step, times the weight: the fastest on codes and photos at weights to 100.
 FIRST_STEP = 0.06
-STEP_BIAS = 1.0
 # Small primal steps settle u and large ones the field. So a proof takes a detour of runs with the
 # step raised by these factors, each this share of the steps so far. That halves the steps needed.
 DETOUR_FACTORS, DETOUR_SHARE = (15.0, 200.0), 0.1
@@ -61,11 +59,11 @@ class Denoiser(Splitting):
             for ranges in shrinking, growing:
                 self.team.run(kernels.denoise_sweep, [(*ends, *steps, *fixed) for ends in ranges])
 
-    def rebalance(self) -> None:
+    def rebalance(self, pull: float) -> None:
         primal = kernels.squared_distance(self.state[0], self.anchor[0])
         dual = kernels.squared_distance(self.state[1:].ravel(), self.anchor[1:].ravel())
         (tau,) = self.step_sizes
-        self.step_sizes = (rebalanced(tau, STEP_BIAS**2 * primal, self._squared_norm * dual),)
+        self.step_sizes = (rebalanced(tau, primal, self._squared_norm * dual, pull),)
 
     def measure(self, eps: float) -> Progress:
         """The gap is what it would be if no pixel were pulled by more than 1."""

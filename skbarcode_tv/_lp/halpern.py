@@ -16,8 +16,10 @@ from numpy.typing import DTypeLike, NDArray
 from .solution import Proof
 from .threads import Team
 
-# A step size changes by at most this factor at a restart, since a short run is weak evidence.
-MAX_REBALANCE = 4.0
+# A step size is taken to be off by at most this factor, since one run is weak evidence.
+MAX_IMBALANCE = 16.0
+# Step sizes move half way to balance for this many restarts, then ever less, so that they settle.
+FREE_RESTARTS = 10
 # A gap below this many roundings a pixel is noise in the arithmetic.
 ROUNDINGS_PER_PIXEL = 8
 # Relative gaps below this are out of reach of sums in float32.
@@ -90,12 +92,12 @@ class Splitting(ABC):
         """Take steps 1 to `count` from the anchor."""
 
     @abstractmethod
-    def rebalance(self) -> None:
-        """Set the step sizes from the way between the anchor and the state."""
+    def rebalance(self, pull: float) -> None:
+        """Move the step sizes toward those that suit the way from the anchor to the state."""
 
     @abstractmethod
     def measure(self, eps: float) -> Progress:
-        """Measure the state, which is feasible. A gap well above `eps` may be understated."""
+        """Measure the state, which is feasible. A gap well above `eps` may be overstated."""
 
     @abstractmethod
     def prove(self, progress: Progress, wanted: float, iterations: int) -> Proof:
@@ -133,12 +135,13 @@ def iterate(
     on in float64 if rounding stands in the way.
     """
     splitting = start(np.float64 if double or eps < SINGLE_PRECISION_EPS else np.float32)
-    iterations = 0
+    iterations = restarts = 0
     while True:
         run = max(splitting.shortest_run, int(splitting.run_growth * iterations))
         run = min(run, max_iterations - iterations)
         splitting.advance(run - 1)
-        splitting.rebalance()
+        restarts += 1
+        splitting.rebalance(0.5 * min(1.0, FREE_RESTARTS / restarts) ** 2)
         splitting.restart()
         iterations += run
         is_last = iterations == max_iterations
@@ -175,9 +178,9 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray:
     return block[skip : skip + size].reshape(shape)
 
 
-def rebalanced(step: float, squared_numerator: float, squared_denominator: float) -> float:
-    """Move `step` half way, on a log scale, toward the ratio of two distances."""
-    if squared_numerator == squared_denominator == 0:
+def rebalanced(step: float, squared_top: float, squared_bottom: float, pull: float) -> float:
+    """Move `step` by the share `pull`, on a log scale, toward the ratio of two distances."""
+    if squared_top == squared_bottom == 0:
         return step
-    ratio = math.sqrt(squared_numerator / squared_denominator) if squared_denominator else math.inf
-    return step * min(max(math.sqrt(ratio / step), 1 / MAX_REBALANCE), MAX_REBALANCE)
+    ratio = math.sqrt(squared_top / squared_bottom) if squared_bottom else math.inf
+    return step * min(max(ratio / step, 1 / MAX_IMBALANCE), MAX_IMBALANCE) ** pull

@@ -24,14 +24,19 @@ class Optimum:
     iterations: int
 
 
-def solve(program: Program, method: Literal["ipm", "simplex"] = "ipm") -> Optimum:
+def solve(
+    program: Program, method: Literal["ipm", "simplex"] = "ipm", time_limit_s: float = np.inf
+) -> Optimum:
     """Minimise `program` with HiGHS, by interior point with crossover or by simplex."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("solver", method)
+    highs.setOptionValue("time_limit", time_limit_s)
     highs.passModel(_dual_form(program))
     highs.run()
     status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kTimeLimit:
+        raise TimeoutError(f"HiGHS found no optimum in {time_limit_s:g} s.")
     if status != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
     solution, info = highs.getSolution(), highs.getInfo()
