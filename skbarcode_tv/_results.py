@@ -18,7 +18,7 @@ class Restoration:
     corners : (4, 2) ndarray
         x and y in the input, from the symbol's top left round by its top right.
     patch : ndarray of uint8
-        The input, rectified as the restoration saw it.
+        The input, rectified to show the same area as `image`.
     format : str or None
         The symbology that was fitted, or None for a pixel-level restoration.
     hint : str or None

@@ -1,0 +1,53 @@
+"""The general path, for a code that can be located but that no description fits."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._decoders import LINEAR_FORMATS
+from .._results import Barcode, Restoration
+from .._stages.geometry import clockwise
+from .._stages.locate import Candidate
+from .._stages.survey import survey
+from .page import Outcome, Page
+
+_HINT = "no known layout fits: too blurred, or an unusual symbology"
+
+
+def patch_outcome(page: Page, candidate: Candidate) -> Outcome | None:
+    """A pixel-level restoration, read only if error correction vouches for the payload."""
+    first = None
+    formats = page.formats - LINEAR_FORMATS
+    for restoration in patch_restorations(page, candidate):
+        first = first or replace(restoration, hint=_HINT)
+        if not formats or page.expired():
+            break
+        if reads := page.decoder.look(restoration.image, formats).reads:
+            read = reads[0]
+            middle = np.array(restoration.image.shape[::-1]) / 2
+            turn = {(0, 0): 0, (1, 0): 1, (1, 1): 2, (0, 1): 3}[tuple(read.corners[0] > middle)]
+            upright = replace(
+                restoration,
+                image=np.rot90(restoration.image, turn).copy(),
+                psf=np.rot90(restoration.psf, turn).copy(),
+                patch=np.rot90(restoration.patch, turn).copy(),
+                corners=np.roll(restoration.corners, -turn, axis=0),
+            )
+            return Outcome.of(Barcode(read.text, read.data, read.format, upright.corners, upright))
+    return first and Outcome.of(first)
+
+
+def patch_restorations(page: Page, candidate: Candidate) -> Iterator[Restoration]:
+    if (seen := survey(page.pyramid, candidate)) is not None:
+        from .._stages.pixels import restore_patch
+
+        yield from restore_patch(page.pyramid, candidate.corners_xy, seen)
+
+
+def bars_outcome(page: Page, corners_xy: np.ndarray) -> Outcome:
+    """Bars are restored but not read: without a description, no read of them can be checked."""
+    from .._stages.pixels import restore_bars
+
+    corners = corners_xy if (clockwise(corners_xy) == corners_xy).all() else corners_xy[::-1]
+    return Outcome.of(replace(next(restore_bars(page.pyramid, corners)), hint=_HINT))

@@ -1,0 +1,55 @@
+"""One page that is being searched, and what all the searches of it share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._decoders import Decoder
+from .._results import Barcode, Restoration
+from .._stages.geometry import covered
+from .._stages.rectify import Pyramid
+
+if TYPE_CHECKING:
+    from .._stages.solution import Solution
+
+# The share of the smaller of two outlines that must lie in the other for them to be one code.
+_SAME_CODE = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One located code. It has a `code` if it was read, and a `solution` if a layout was fitted."""
+
+    code: Barcode | None
+    restoration: Restoration | None = None
+    solution: "Solution | None" = None
+
+    @classmethod
+    def of(cls, result: Barcode | Restoration) -> "Outcome":
+        return cls(result, result.restoration) if isinstance(result, Barcode) else cls(None, result)
+
+    @property
+    def corners_xy(self) -> np.ndarray:
+        found = self.code or self.restoration
+        assert found is not None
+        return found.corners
+
+
+@dataclass(eq=False)
+class Page:
+    grey: np.ndarray
+    formats: frozenset[str]
+    decoder: Decoder
+    expired: Callable[[], bool] = lambda: False
+    #: The corners of the codes that are accounted for.
+    taken: list[np.ndarray] = field(default_factory=list)
+
+    @cached_property
+    def pyramid(self) -> Pyramid:
+        return Pyramid(self.grey)
+
+    def is_taken(self, corners_xy: np.ndarray) -> bool:
+        return any(covered(corners_xy, other) > _SAME_CODE for other in self.taken)

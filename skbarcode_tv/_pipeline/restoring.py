@@ -1,0 +1,104 @@
+"""`restore`: from an image to clean codes, for any decoder."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._decoders import LINEAR_FORMATS, Decoder, check_formats
+from .._images import load_grey
+from .._results import Barcode, Restoration
+from .._stages.geometry import clockwise, covered, is_convex
+from .._stages.locate import Candidate
+from .._stages.row import find_stripes
+from .general import bars_outcome, patch_restorations
+from .grids import GridSearch
+from .page import Outcome, Page
+from .scanning import Formats
+from .search import Search
+from .threads import one_blas_thread
+
+
+def restore(image: Any, *, formats: Formats = None) -> list[Restoration]:
+    """Locate the bar codes in an image, and redraw each one clean and upright.
+
+    A code is returned whether or not a built-in decoder reads it. One of a described symbology
+    is restored module by module, and any other pixel by pixel.
+
+    Parameters
+    ----------
+    image : path, PIL image or ndarray
+        As for `scan`. Of a file with several pages, the first is used.
+    formats : str or iterable of str, optional
+        The symbologies to look for. By default, all of them.
+
+    Returns
+    -------
+    list of Restoration
+        Those that a built-in decoder reads come first. The rest have a `hint`.
+
+    Examples
+    --------
+    >>> from skbarcode_tv import restore
+    >>> restore("data/qr-defocus.jpg")[0].image.dtype
+    dtype('uint8')
+    """
+    outcomes = restored_outcomes(load_grey(image), check_formats(formats))
+    return [outcome.restoration for outcome in outcomes if outcome.restoration]
+
+
+def restored_outcomes(grey: np.ndarray, formats: frozenset[str]) -> list[Outcome]:
+    """Every located code, each with a restoration."""
+    page = Page(grey, formats, Decoder())
+    search = Search(page)
+    with one_blas_thread():
+        outcomes = [*search.codes(), *search.unread()]
+        return [_polished(page, _with_restoration(page, outcome)) for outcome in outcomes]
+
+
+def _with_restoration(page: Page, outcome: Outcome) -> Outcome:
+    """A code that the first look read has not been restored yet."""
+    if outcome.restoration or (code := outcome.code) is None:
+        return outcome
+    alone = Page(page.grey, frozenset([code.format]), page.decoder)
+    if code.format in LINEAR_FORMATS:
+        return _restored_bars(alone, code) or outcome
+    candidates = [Candidate(clockwise(code.corners), inverted) for inverted in (False, True)]
+    if not is_convex(code.corners):
+        return outcome
+    grids = GridSearch(alone)
+    for again in _tries(grids, candidates):
+        if again.code and again.code.data == code.data:
+            return again
+    for candidate in candidates:
+        for restoration in patch_restorations(alone, candidate):
+            return Outcome(code, restoration)
+    return outcome
+
+
+def _tries(grids: GridSearch, candidates: list[Candidate]) -> Iterator[Outcome]:
+    yield from filter(None, map(grids.quickly, candidates))
+    yield from grids.hard()
+
+
+def _restored_bars(page: Page, code: Barcode) -> Outcome | None:
+    middle = code.corners.mean(axis=0)
+    spot = middle + np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    for outcome in Search(page).bars():
+        if outcome.code and outcome.code.data == code.data and covered(spot, outcome.corners_xy):
+            return outcome
+    # A decoder's corners enclose only the lines that it read.
+    corners = next((c for c in find_stripes(page.grey) if covered(spot, c)), code.corners)
+    if (corners[1] - corners[0]) @ (code.corners[1] - code.corners[0]) < 0:
+        corners = np.roll(corners, 2, axis=0)
+    restoration = bars_outcome(page, corners).restoration
+    return restoration and Outcome(code, replace(restoration, hint=None))
+
+
+def _polished(page: Page, outcome: Outcome) -> Outcome:
+    if outcome.code is None or outcome.solution is None:
+        return outcome
+    from .outcomes import polish
+
+    return polish(page.pyramid, outcome, page.decoder)

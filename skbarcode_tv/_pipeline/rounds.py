@@ -1,0 +1,81 @@
+"""One fit from start to finish: solve for the modules, refit the rest, and go round again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._stages import psf as psfs
+from .._stages.bending import snap_to_edges
+from .._stages.blur import Blur
+from .._stages.fit import Fit, start_fit
+from .._stages.frame import affine_frame, rectified_frame
+from .._stages.geometry import Pose
+from .._stages.hypotheses import Hypothesis
+from .._stages.rectify import Pyramid
+from .._stages.refit import refit
+from .._stages.solution import Solution, propagate, relax
+
+#: Above this sharpness, in nats a module, the modules are bits and the code is real.
+CONVINCING = 0.12
+# Above this one the bits are firm: if they do not read, more rounds will not change them.
+_FIRM = 0.8
+_PLAIN_SIGMA_MODULES = 0.7
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to start a fit and to run it."""
+
+    #: Follow a bent label and patchy light, at the cost of a PSF that is only nearly right.
+    rectified: bool = False
+    #: First bend the grid onto the image's edges.
+    snap: bool = False
+    #: Ignore the guessed blur, and start from a small Gaussian.
+    plain_psf: bool = False
+    #: Rounds solved by the LP, before expectation propagation takes over.
+    lp_rounds: int = 0
+    rounds: int = 28
+
+
+CRISP = Method(rectified=True, snap=True, lp_rounds=2, rounds=8)
+PATCHY = Method(rectified=True, rounds=10)
+EVEN = Method()
+PLAIN = Method(plain_psf=True)
+
+
+def start(pyramid: Pyramid, hypothesis: Hypothesis, inverted: bool, method: Method) -> Fit:
+    layout = hypothesis.layout
+    pose = Pose.flat(hypothesis.corners_xy, layout.shape)
+    if method.snap:
+        pose = snap_to_edges(pyramid, pose, layout, inverted)
+    frame = (rectified_frame if method.rectified else affine_frame)(pyramid, pose, inverted)
+    to_frame = np.linalg.pinv(frame.axes_px)
+    module_samples = float(np.sqrt(abs(np.linalg.det(to_frame @ pose.axes_px))))
+    blur, axes = hypothesis.blur, hypothesis.blur_axes
+    if method.plain_psf:
+        blur, axes = Blur(_PLAIN_SIGMA_MODULES), np.eye(2) * np.hypot(*pose.axes_px[:, 0])
+    return start_fit(layout, frame, psfs.from_blur(blur, to_frame @ axes, module_samples))
+
+
+def run(pyramid: Pyramid, fit: Fit, method: Method) -> Iterator[Solution]:
+    """Yield each round's modules, for as long as the rounds help."""
+    history: list[tuple[float, float]] = []
+    for done in range(method.rounds):
+        solution = relax(fit) if done < method.lp_rounds else propagate(fit)
+        yield solution
+        history.append((solution.sharpness, fit.noise))
+        if done == method.rounds - 1 or _stalled(history[method.lp_rounds :]):
+            return
+        fit = refit(solution, pyramid)
+        if not fit.frame.is_sound():
+            return
+
+
+def _stalled(history: list[tuple[float, float]]) -> bool:
+    # A true code near the limit takes its time.
+    patience = 8 if history and CONVINCING < history[-1][0] < _FIRM else 3
+    if len(history) <= patience + 1:
+        return False
+    (sharpness, noise), (was_sharpness, was_noise) = history[-1], history[-1 - patience]
+    return noise > 0.93 * was_noise and sharpness < max(was_sharpness, 0) + 0.04

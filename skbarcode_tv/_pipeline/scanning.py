@@ -1,0 +1,116 @@
+"""`scan`: from an image to its payloads."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from .._decoders import check_formats, make_decoder
+from .._images import pages
+from .._results import Barcode, Restoration
+from .page import Page
+from .search import Search
+from .threads import one_blas_thread
+
+Formats = str | Iterable[str] | None
+DecoderChoice = str | Callable[[np.ndarray], Any]
+
+
+@dataclass(frozen=True)
+class Findings:
+    codes: list[Barcode]
+    #: Codes that were located but not read, each with a hint.
+    unread: list[Restoration]
+
+
+def scan(
+    image: Any,
+    *,
+    formats: Formats = None,
+    decoder: DecoderChoice = "auto",
+    max_codes: int | None = None,
+    time_limit: float | None = None,
+) -> list[Barcode]:
+    """Read the bar codes in an image, restoring those that a plain decoder cannot read.
+
+    Parameters
+    ----------
+    image : path, PIL image or ndarray
+        Grey, RGB(A) or BGR(A), of any usual dtype. Every page of a file is read.
+    formats : str or iterable of str, optional
+        The symbologies to look for, by zxing-cpp's names, such as ``["QRCode", "EAN13"]``.
+        By default, all of them. Fewer are faster.
+    decoder : {"auto", "pyzbar", "zxing"} or callable, optional
+        What turns a clean code into its payload. A callable takes a uint8 image, and returns
+        None, a str or bytes, or a list of those or of either library's results.
+    max_codes : int, optional
+        Stop after this many codes.
+    time_limit : float, optional
+        Stop after about this many seconds, and return what has been found. Without it, work is
+        bounded by counts, so the result does not depend on the machine's speed.
+
+    Returns
+    -------
+    list of Barcode
+        Empty if nothing was read.
+
+    Examples
+    --------
+    >>> from skbarcode_tv import scan
+    >>> [code.format for code in scan("data/qr-defocus.jpg")]
+    ['QRCode']
+    """
+    return _find(image, formats, decoder, max_codes, time_limit, explain=False).codes
+
+
+def examine(
+    image: Any,
+    *,
+    formats: Formats = None,
+    decoder: DecoderChoice = "auto",
+    max_codes: int | None = None,
+    time_limit: float | None = None,
+) -> Findings:
+    """`scan`, with the codes that could not be read as well."""
+    return _find(image, formats, decoder, max_codes, time_limit, explain=True)
+
+
+def _find(
+    image: Any,
+    formats: Formats,
+    decoder: DecoderChoice,
+    max_codes: int | None,
+    time_limit: float | None,
+    *,
+    explain: bool,
+) -> Findings:
+    _check_limits(max_codes, time_limit)
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    reader = make_decoder(decoder)
+    wanted = reader.readable(check_formats(formats))
+    found = Findings([], [])
+    with one_blas_thread():
+        for number, grey in enumerate(pages(image), start=1):
+            page = Page(grey, wanted, reader, lambda: time.monotonic() > deadline)
+            search = Search(page)
+            for outcome in search.codes():
+                assert outcome.code is not None
+                found.codes.append(replace(outcome.code, page=number))
+                if len(found.codes) == max_codes:
+                    return found
+            if explain:
+                found.unread.extend(o.restoration for o in search.unread() if o.restoration)
+            if page.expired():
+                break
+    return found
+
+
+def _check_limits(max_codes: int | None, time_limit: float | None) -> None:
+    if max_codes is not None and (not isinstance(max_codes, Integral) or max_codes < 1):
+        raise ValueError(f"max_codes must be a whole number from 1 up, or None, not {max_codes!r}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise ValueError(f"time_limit must be 0 or more seconds, or None, not {time_limit!r}")

@@ -1,0 +1,97 @@
+"""The order in which a page is searched."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+from .._decoders import LINEAR_FORMATS, Read
+from .._results import Barcode
+from .._stages.geometry import side_lengths
+from .._stages.row import find_stripes
+from .._symbologies import GRID_SYMBOLOGIES
+from . import linear
+from .general import bars_outcome, patch_outcome
+from .grids import PAGE_ROUNDS, GridSearch
+from .page import Outcome, Page
+
+_DESCRIBED = LINEAR_FORMATS | {symbology.format for symbology in GRID_SYMBOLOGIES}
+# The general path is slow, so a scan spends it only on so many blobs of so high a rating.
+_GENERAL_TRIES, _GENERAL_RATING = 2, 0.75
+
+
+class Search:
+    """The codes of one page. Each step yields what it reads, and marks it as taken."""
+
+    def __init__(self, page: Page, rounds: int = PAGE_ROUNDS) -> None:
+        self.page = page
+        self.grids = GridSearch(page, rounds)
+        self._look = page.decoder.look(page.grey, page.formats)
+        self._unread_bars: list[Outcome] = []
+
+    def codes(self) -> Iterator[Outcome]:
+        """Everything that can be read, the cheapest first."""
+        yield from self.first_look()
+        yield from self.restored()
+        yield from self.claimed(chain(self._second_look(), self._general()))
+
+    def first_look(self) -> Iterator[Outcome]:
+        for outcome in self._checked(self._look.reads):
+            self.page.taken.append(outcome.corners_xy)
+            yield outcome
+
+    def restored(self) -> Iterator[Outcome]:
+        """Codes of the described symbologies."""
+        return self.claimed(chain(self.grids.easy(self._look.unread), self.bars(), self.grids.hard()))
+
+    def bars(self) -> Iterator[Outcome]:
+        page = self.page
+        for result in linear.search(page.grey, page.formats, page.decoder, page.taken, page.expired):
+            if isinstance(result, Barcode):
+                yield Outcome.of(result)
+            else:
+                self._unread_bars.append(Outcome.of(result))
+
+    def unread(self) -> Iterator[Outcome]:
+        """After `codes`: the best restoration of each code that was located but not read."""
+        return self.claimed(chain(self.grids.unread(), self._unread_bars, self._undescribed()))
+
+    def claimed(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+        for outcome in outcomes:
+            if not self.page.is_taken(outcome.corners_xy):
+                self.page.taken.append(outcome.corners_xy)
+                yield outcome
+
+    def _checked(self, reads: Iterable[Read]) -> Iterator[Outcome]:
+        for read in reads:
+            sure = linear.confirm(self.page.grey, read) if read.format in LINEAR_FORMATS else read
+            if sure is not None:
+                yield Outcome(Barcode(sure.text, sure.data, sure.format, sure.corners))
+
+    def _second_look(self) -> Iterator[Outcome]:
+        """The other library costs as much as a restoration, so it looks only if a code may be left."""
+        page = self.page
+        if not page.expired() and (not page.taken or self.grids.has_unread()):
+            reads = page.decoder.second_look(page.grey, page.formats)
+            yield from self._checked(read for read in reads if not page.is_taken(read.corners))
+
+    def _general(self) -> Iterator[Outcome]:
+        page = self.page
+        if page.formats <= _DESCRIBED:
+            return
+        likely = [c for c in self.grids.unexplained() if c.rating > _GENERAL_RATING]
+        for candidate in likely[:_GENERAL_TRIES]:
+            if not page.expired() and not page.is_taken(candidate.corners_xy):
+                outcome = patch_outcome(page, candidate)
+                if outcome and outcome.code:
+                    yield outcome
+
+    def _undescribed(self) -> Iterator[Outcome]:
+        page = self.page
+        if page.formats & LINEAR_FORMATS and not page.expired():
+            for corners in find_stripes(page.grey):
+                if not page.is_taken(corners):
+                    yield bars_outcome(page, corners)
+        for candidate in self.grids.unexplained():
+            if candidate.rating > _GENERAL_RATING and not page.expired() and not page.is_taken(candidate.corners_xy):
+                if outcome := patch_outcome(page, candidate):
+                    yield outcome

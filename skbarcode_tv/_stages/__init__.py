@@ -1,0 +1,1 @@
+"""The stages of a restoration. None of them names a particular symbology."""

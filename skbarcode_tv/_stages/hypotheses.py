@@ -1,0 +1,192 @@
+"""Ranking the sizes and turns that a candidate may have, by their fixed modules."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+
+import cv2
+import numpy as np
+
+from .._symbologies.layout import FREE, Layout, Symbology
+from .align_kernels import climb
+from .blur import Blur, guess_blurs, sharpen
+from .geometry import box, is_convex, look_up, project, side_lengths
+from .survey import MARGIN, Survey
+
+# A match this good will not be bettered by another guess at the blur.
+_PLAIN_AGREEMENT, _PLAIN_SCORE = 0.6, 7.0
+# How many hypotheses get the thorough alignment.
+_FINALISTS = 8
+# The step from quiet zone to data steers the alignment, but fits any size, so it has no say in
+# the ranking.
+_QUIET_WEIGHT, _RIM_WEIGHT = 0.7, 0.35
+_LAGS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    layout: Layout
+    #: In the image, from the symbol's top left.
+    corners_xy: np.ndarray
+    #: The match of the fixed modules, in standard deviations of a chance match.
+    score: float
+    #: The same as a correlation, which does not grow with the number of fixed modules.
+    agreement: float
+    blur: Blur
+    #: Takes the blur's samples to the image's pixels.
+    blur_axes: np.ndarray
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the fixed modules plainly show. Clutter stays below both of these."""
+        return self.score > 5.5 and self.agreement > 0.45
+
+    @property
+    def blur_modules(self) -> float:
+        """The blur's spread, with the 0.3 or so that a module's own width adds."""
+        sample_px = float(np.hypot(*self.blur_axes).mean())
+        return self.blur.spread * sample_px * self.layout.shape[1] / side_lengths(self.corners_xy)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class _View:
+    """The patch sharpened for one guess at the blur, with zero mean and unit variance inside."""
+
+    blur: Blur
+    values: np.ndarray
+    correlation: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class _Template:
+    points: np.ndarray
+    signs: np.ndarray
+    lags_xy: np.ndarray
+    self_correlation: np.ndarray
+    rough_moves: np.ndarray
+    fine_moves: np.ndarray
+
+
+@dataclass(eq=False)
+class _Trial:
+    layout: Layout
+    turn: int
+    view: _View
+    corners: np.ndarray
+    score: float = 0.0
+    agreement: float = 0.0
+
+
+def rank(
+    survey: Survey, symbologies: Iterable[Symbology], views: int = 1, blur: Blur | None = None
+) -> list[Hypothesis]:
+    """The likeliest hypotheses, best first, each layout and turn once.
+
+    Up to `views` guesses at the blur are tried, until one gives a plain winner. A `blur` on the
+    survey's samples takes their place.
+    """
+    options = survey.options(symbologies)
+    if not options:
+        return []
+    size = np.array(survey.size, np.float32)
+    start = (box(*survey.size) + MARGIN - 0.5).astype(np.float32).ravel()
+    finalists: list[_Trial] = []
+    for view in islice(_views(survey, blur), views):
+        trials = [_Trial(layout, turn, view, start.copy()) for layout, turn in options]
+        for trial in trials:
+            _align(trial, size, thorough=False)
+        for trial in sorted(trials, key=lambda trial: -trial.score)[:_FINALISTS]:
+            _align(trial, size, thorough=True)
+            finalists.append(trial)
+        finalists.sort(key=lambda trial: -trial.score)
+        if finalists[0].agreement > _PLAIN_AGREEMENT and finalists[0].score > _PLAIN_SCORE:
+            break
+    ranked: dict[tuple[Layout, int], Hypothesis] = {}
+    for trial in finalists:
+        corners = project(survey.to_image, trial.corners.reshape(4, 2) - (MARGIN - 0.5))
+        if (trial.layout, trial.turn) not in ranked and is_convex(corners):
+            corners = np.roll(corners, -trial.turn, axis=0).astype(np.float64)
+            ranked[trial.layout, trial.turn] = Hypothesis(
+                trial.layout, corners, trial.score, trial.agreement, trial.view.blur, survey.axes_px
+            )
+    return list(ranked.values())
+
+
+def _views(survey: Survey, known: Blur | None) -> Iterator[_View]:
+    fade = [
+        np.clip((np.minimum(np.arange(side), np.arange(side)[::-1]) - 3) / 7, 0, 1)
+        for side in survey.darkness.shape
+    ]
+    faded = (np.clip(survey.darkness, -0.3, 1.6) * np.outer(*fade)).astype(np.float32)
+    for blur, noise in [(known, 0.01)] if known else guess_blurs(survey.inner):
+        yield _view(blur, sharpen(faded, blur, noise))
+
+
+def _view(blur: Blur, sharp: np.ndarray) -> _View:
+    inner = sharp[MARGIN:-MARGIN, MARGIN:-MARGIN]
+    # Glare and shadow shift the level: follow it, but too slowly to follow a fixed pattern.
+    height, width = inner.shape
+    level = cv2.blur(inner, (width // 2 | 1, height // 2 | 1))
+    sharp = sharp - cv2.copyMakeBorder(level, *[MARGIN] * 4, cv2.BORDER_REPLICATE)
+    inner = sharp[MARGIN:-MARGIN, MARGIN:-MARGIN]
+    sharp /= inner.std() + np.float32(1e-6)
+    np.clip(sharp, -1.4, 1.4, out=sharp)
+    padded = cv2.copyMakeBorder(inner, 0, 32, 0, 32, cv2.BORDER_CONSTANT)
+    spectrum = cv2.dft(padded)
+    correlation = cv2.idft(cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True), flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
+    correlation = np.roll(correlation, (32, 32), axis=(0, 1))[:65, :65] / np.float32(inner.size)
+    return _View(blur, sharp, correlation)
+
+
+def _align(trial: _Trial, size: np.ndarray, *, thorough: bool) -> None:
+    template = _template(trial.layout, trial.turn)
+    moves = template.fine_moves if thorough else template.rough_moves
+    values = np.empty(template.points.shape[1], np.float32)
+    climb(trial.view.values, template.points, trial.corners, moves * np.tile(size, 4), values)
+    # Neighbouring samples are alike, so a template of long runs matches more often by chance.
+    between = look_up(trial.view.correlation, template.lags_xy * size + 32)
+    count = len(template.signs)
+    variance = float(np.vdot(between, template.self_correlation))
+    variance = max(variance, 0.6 * count * float(trial.view.correlation[32, 32]), 1e-6)
+    match = float(template.signs @ values[:count])
+    trial.score, trial.agreement = match / variance**0.5, match / count
+
+
+@lru_cache(maxsize=2048)
+def _template(layout: Layout, turn: int) -> _Template:
+    fixed = np.rot90(layout.fixed, -turn)
+    rows, columns = fixed.shape
+    counts = np.array([columns, rows], np.float32)
+    signed = np.where(fixed == FREE, 0, 2 * fixed - 1).astype(np.float32)
+    inside = np.argwhere(signed)
+    quiet = np.argwhere(np.pad(np.zeros_like(fixed), 1, constant_values=1)) - 1
+    signs = signed[signed != 0]
+    rim = np.argwhere(np.pad(np.zeros((rows - 2, columns - 2)), 1, constant_values=1) * (signed == 0))
+    xy = (np.concatenate([inside, quiet, rim])[:, ::-1] + 0.5) / counts
+    weights = np.r_[signs, np.full(len(quiet), -_QUIET_WEIGHT), np.full(len(rim), _RIM_WEIGHT)]
+    lags = np.arange(-_LAGS, _LAGS + 1)
+    taper = 1 - np.abs(lags) / (_LAGS + 2)
+    self_correlation = cv2.matchTemplate(np.pad(signed, _LAGS), signed, cv2.TM_CCORR)
+    module = np.tile(1 / counts, 4)
+    # Corners are found to a share of the side, which in a large symbol is several modules.
+    far = [step * _SIDES for step in (4, 3, 2, 1) if step < counts.max() / 30]
+    far += [step * _CORNERS for step in (3, 1.5) if step < counts.max() / 30]
+    return _Template(
+        np.ascontiguousarray(np.column_stack([xy, weights]).T, np.float32),
+        signs,
+        (np.stack(np.meshgrid(lags, lags), axis=-1) / counts).astype(np.float32),
+        (self_correlation * np.outer(taper, taper)).astype(np.float32),
+        (np.concatenate([*far, _ROUGH_MOVES]) * module).astype(np.float32),
+        (np.concatenate([*far, _FINE_MOVES]) * module).astype(np.float32),
+    )
+
+
+# Moves of the four corners (x0, y0, ..., x3, y3), in modules.
+_SIDES = np.array([np.eye(8)[[i, j]].sum(axis=0) for i, j in ((1, 3), (2, 4), (5, 7), (0, 6))])
+_GROW = np.array([[-1, -1, 1, -1, 1, 1, -1, 1]])
+_CORNERS = np.eye(8)
+_ROUGH_MOVES = np.concatenate([0.8 * _GROW, 0.4 * _GROW, 0.9 * _SIDES, 0.45 * _SIDES, 0.6 * _CORNERS])
+_FINE_MOVES = np.concatenate(
+    [step * moves for step in (1.0, 0.5, 0.5, 0.25, 0.25, 0.12) for moves in (_SIDES, _CORNERS)]
+)

@@ -1,0 +1,103 @@
+"""The point spread function: a free-form, non-negative kernel on a frame's samples."""
+
+import cv2
+import numpy as np
+
+from .band_kernels import descend_nonnegative
+from .blur import Blur
+from .imaging import EDGE_SIGMA
+
+# Samples from the middle: a streak of twelve modules fits.
+_LARGEST_RADIUS = 13
+# Values below this share of the peak are noise, and would keep the support from shrinking.
+_FAINTEST = 0.03
+_SWEEPS = 60
+# The penalty on the kernel's gradient, relative to the weight of the data on one of its values.
+_SMOOTHNESS = 2e-3
+
+
+def splat(points_xy: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """A kernel of unit sum from weights at offsets from its middle."""
+    points = np.clip(points_xy, -_LARGEST_RADIUS + 1, _LARGEST_RADIUS - 1)
+    radius = int(np.abs(points).max()) + 1
+    tent = np.maximum(1 - np.abs(points[:, :, None] - np.arange(-radius, radius + 1)), 0)
+    psf = (tent[:, 1].T * weights) @ tent[:, 0]
+    return (psf / psf.sum()).astype(np.float32)
+
+
+def to_blur(psf: np.ndarray, to_samples: np.ndarray, sigma: float) -> Blur:
+    """The kernel on another grid, whose offsets are `to_samples` times this one's."""
+    offsets = np.argwhere(psf)[:, ::-1] - np.array(psf.shape[::-1]) // 2
+    return Blur(sigma, offsets @ to_samples.T, psf[psf > 0])
+
+
+def from_blur(blur: Blur, to_frame: np.ndarray, module_samples: float) -> np.ndarray:
+    """The kernel for a guessed blur, less the part that the modules' own width explains."""
+    points = blur.points_xy @ to_frame.T
+    psf = splat(points, blur.weights)
+    explained = module_samples**2 / 12 + EDGE_SIGMA**2 + (1 / 6 if points.any() else 0)
+    sigma_x, sigma_y = (
+        float(np.sqrt(np.clip(blur.sigma**2 * row @ row - explained, 0.1, 12))) for row in to_frame
+    )
+    pad = int(2.7 * max(sigma_x, sigma_y)) + 1
+    return _trimmed(cv2.GaussianBlur(np.pad(psf, pad), (0, 0), sigma_x, sigmaY=sigma_y))
+
+
+def refit_psf(
+    psf: np.ndarray,
+    sharp: list[np.ndarray],
+    residuals: list[np.ndarray],
+    weights: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Least squares for the kernel that takes each `sharp` image nearer to what was seen.
+
+    `residuals` are what each image's target exceeds its blur by. The support grows by a sample
+    each way, and shrinks where it is not needed. Returns the kernel, and how far its middle moved.
+    """
+    psf = np.pad(psf, [(int(side // 2 < _LARGEST_RADIUS),) * 2 for side in psf.shape])
+    ry, rx = psf.shape[0] // 2, psf.shape[1] // 2
+    size = cv2.getOptimalDFTSize(weights.shape[0] + 2 * ry), cv2.getOptimalDFTSize(weights.shape[1] + 2 * rx)
+    size = max(size[0], 4 * ry + 2), max(size[1], 4 * rx + 2)
+    power, pull = np.zeros(size, np.float32), np.zeros(size, np.float32)
+    for image, residual in zip(sharp, residuals, strict=True):
+        spectrum = _spectrum(image, size)
+        power += cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True)
+        pull += cv2.mulSpectrums(_spectrum(weights * residual, size), spectrum, 0, conjB=True)
+    # With weights of at most one, the unweighted Hessian bounds the true one: steps are safe.
+    correlation = _near_zero(power, 2 * ry, 2 * rx)
+    slope = -_near_zero(pull, ry, rx)
+    laplacian = np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]], np.float32)
+    laplacian *= _SMOOTHNESS * 0.25 * correlation[2 * ry, 2 * rx]
+    correlation[2 * ry - 1 : 2 * ry + 2, 2 * rx - 1 : 2 * rx + 2] += laplacian
+    slope += cv2.filter2D(psf, -1, laplacian, borderType=cv2.BORDER_CONSTANT)
+    # The light takes up any change in the kernel's sum, so most of that stiffness can go.
+    correlation -= 0.9 * max(correlation.min(), 0)
+    new = psf.copy()
+    descend_nonnegative(correlation, slope.ravel(), new, _SWEEPS)
+    if not new.sum() > 1e-3:
+        return psf, np.zeros(2)
+    moments = cv2.moments(new)
+    shift = np.trunc(np.array([moments["m10"], moments["m01"]]) / moments["m00"] - (rx, ry)).astype(int)
+    if shift.any():
+        new = np.roll(np.pad(new, np.abs(shift).max()), -shift[::-1], axis=(0, 1))
+    return _trimmed(new), shift
+
+
+def _spectrum(image: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    padded = np.zeros(size, np.float32)
+    padded[: image.shape[0], : image.shape[1]] = image
+    return cv2.dft(padded)
+
+
+def _near_zero(spectrum: np.ndarray, ry: int, rx: int) -> np.ndarray:
+    lags = cv2.idft(spectrum, flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
+    return np.ascontiguousarray(lags[np.arange(-ry, ry + 1)][:, np.arange(-rx, rx + 1)])
+
+
+def _trimmed(psf: np.ndarray) -> np.ndarray:
+    psf = np.where(psf >= _FAINTEST * psf.max(), psf, np.float32(0))
+    middle = np.array(psf.shape) // 2
+    radius = np.minimum(np.abs(np.argwhere(psf) - middle).max(axis=0), _LARGEST_RADIUS)
+    (top, left), (bottom, right) = middle - radius, middle + radius + 1
+    psf = psf[top:bottom, left:right] + np.float32(0)
+    return psf / psf.sum()

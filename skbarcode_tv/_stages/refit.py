@@ -1,0 +1,50 @@
+"""Refitting the pose, the light, the PSF and the noise to a solution's modules."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .bending import local_shift
+from .fit import Fit, in_reach
+from .frame import rectified_frame
+from .light import local_mean, refit_patchy_light
+from .psf import refit_psf
+from .rectify import Pyramid
+from .registration import register
+from .solution import Solution
+
+# In darkness. The model is never better than this, and trusting it more makes bits flip.
+_LEAST_NOISE = 0.012
+# A neighbourhood whose residual is this many times the noise counts half.
+_OUTLIER = 2.1
+
+
+def refit(solution: Solution, pyramid: Pyramid) -> Fit:
+    fit = solution.fit
+    step = register(solution)
+    sharp, residuals = [fit.sharp.apply(step.modules)], [step.residual]
+    if solution.posterior is not None:
+        sharp.append(fit.sharp.apply(solution.error))
+        residuals.append(-solution.blurred_error)
+    psf, psf_shift_xy = refit_psf(fit.psf, sharp, residuals, fit.weights)
+    frame, light = fit.frame.moved(step.shift_xy + psf_shift_xy), step.light
+    if frame.rectified:
+        light = refit_patchy_light(light, step.residual, solution.model, fit.weights)
+        frame = frame.moved(local_shift(frame, step.residual, solution.model, fit.weights))
+        frame = rectified_frame(pyramid, frame.pose, frame.inverted, frame.quiet_samples)
+    energy = sum(np.vdot(fit.weights * residual, residual) for residual in residuals)
+    noise = max(float(np.sqrt(energy / (fit.weights.sum() + 1e-6))), _LEAST_NOISE)
+    # Where the tone curve is steep, it has magnified the camera's noise.
+    weights = in_reach(frame) / np.maximum(light.slope(light.tone(solution.model)) ** 2, 1)
+    weights /= 1 + local_mean(weights * step.residual**2, 0.6) / np.float32(_OUTLIER * noise) ** 2
+    return replace(
+        fit,
+        frame=frame,
+        psf=psf,
+        light=light,
+        modules=solution.modules,
+        weights=weights,
+        noise=noise,
+        beliefs=solution.beliefs,
+        rounds=fit.rounds + 1,
+    )

@@ -1,0 +1,5 @@
+"""Reading the frames of a video."""
+
+from .scanner import StreamScanner
+
+__all__ = ["StreamScanner"]

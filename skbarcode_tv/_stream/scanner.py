@@ -1,0 +1,92 @@
+"""`StreamScanner`: which codes to follow, and when to search afresh."""
+
+from typing import TYPE_CHECKING, Any
+
+from .._decoders import LINEAR_FORMATS, check_formats, make_decoder
+from .._images import load_grey
+from .._pipeline.page import Outcome, Page
+from .._pipeline.scanning import DecoderChoice, Formats
+from .._pipeline.search import Search
+from .._pipeline.threads import one_blas_thread
+from .._results import Barcode
+
+if TYPE_CHECKING:
+    from .track import Track
+
+# While every code is still in view, one frame in so many is searched for new blurred ones.
+_SEARCH_EVERY = 12
+# A search gets few rounds: the next frame, with another blur, is a better bet than more.
+_SEARCH_ROUNDS = 22
+_MOST_TRACKS = 64
+
+
+class StreamScanner:
+    """Read bar codes in the frames of a video, carrying what is known from one to the next.
+
+    Each restored two-dimensional code is tracked: a frame starts from the last one's pose, blur
+    and modules, and the frames' evidence on the modules is added up, so a code that no frame gives
+    alone is read from several. A code is reported only in a frame that agrees with it.
+
+    Parameters
+    ----------
+    formats, decoder
+        As for `scan`.
+
+    Examples
+    --------
+    >>> from skbarcode_tv import StreamScanner
+    >>> scanner = StreamScanner(formats=["QRCode"])
+    >>> [code.format for code in scanner.feed("data/qr-shake.jpg")]
+    ['QRCode']
+    """
+
+    def __init__(self, *, formats: Formats = None, decoder: DecoderChoice = "auto") -> None:
+        self._decoder = make_decoder(decoder)
+        self._formats = self._decoder.readable(check_formats(formats))
+        self._tracks: list[Track] = []
+        self._in_view: list[Barcode] = []
+        self._since_search = 0
+
+    def feed(self, frame: Any) -> list[Barcode]:
+        """The codes in view in this frame, which may be any image that `scan` takes."""
+        page = Page(load_grey(frame), self._formats, self._decoder)
+        with one_blas_thread():
+            search = Search(page, _SEARCH_ROUNDS)
+            outcomes = [*search.first_look(), *self._follow(page)]
+            if self._needs_search(outcomes):
+                outcomes += self._search(search)
+        self._in_view = [outcome.code for outcome in outcomes if outcome.code]
+        return list(self._in_view)
+
+    def _follow(self, page: Page) -> list[Outcome]:
+        outcomes = []
+        for track in self._tracks:
+            if page.is_taken(track.corners_xy):
+                track.skip()
+            elif outcome := track.follow(page):
+                page.taken.append(outcome.corners_xy)
+                outcomes.append(outcome)
+        self._tracks = [track for track in self._tracks if track.is_alive]
+        return outcomes
+
+    def _needs_search(self, outcomes: list[Outcome]) -> bool:
+        self._since_search += 1
+        has_bars = any(c.format in LINEAR_FORMATS and c.restoration for c in self._in_view)
+        is_gathering = any(track.is_gathering for track in self._tracks)
+        is_missing = len(outcomes) < max(len(self._in_view), 1) and not is_gathering
+        return has_bars or is_missing or self._since_search >= _SEARCH_EVERY
+
+    def _search(self, search: Search) -> list[Outcome]:
+        self._since_search = 0
+        page = search.page
+        outcomes = list(search.restored())
+        self._tracks = [t for t in self._tracks if t.is_read or not page.is_taken(t.corners_xy)]
+        page.taken.extend(track.corners_xy for track in self._tracks if track.is_gathering)
+        for outcome in [*outcomes, *search.claimed(search.grids.unread())]:
+            if outcome.solution is not None:
+                from .track import Track
+
+                others = [t for t in self._tracks if not t.overlaps(outcome.corners_xy)]
+                self._tracks = [*others, Track(outcome.solution, outcome.code is not None)]
+        del self._tracks[:-_MOST_TRACKS]
+        return outcomes

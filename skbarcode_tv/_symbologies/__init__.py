@@ -1,0 +1,8 @@
+"""Descriptions of the symbologies. A new one is a new file and an entry here."""
+
+from .aztec import AZTEC
+from .datamatrix import DATA_MATRIX
+from .pdf417 import PDF417
+from .qr import MICRO_QR, QR_CODE
+
+GRID_SYMBOLOGIES = (QR_CODE, MICRO_QR, DATA_MATRIX, AZTEC, PDF417)

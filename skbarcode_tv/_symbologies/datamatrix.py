@@ -1,0 +1,34 @@
+"""Data Matrix ECC200, square and rectangular (ISO/IEC 16022)."""
+
+from functools import cache
+
+import numpy as np
+
+from .layout import DARK, Layout, Symbology, alternating, free_grid, square_moduled
+
+# (rows, columns) of the symbol, and how many bordered regions it has down and across.
+_REGIONS = {
+    **{(size, size): (1, 1) for size in range(10, 27, 2)},
+    **{(size, size): (2, 2) for size in range(32, 53, 4)},
+    **{(size, size): (4, 4) for size in range(64, 105, 8)},
+    **{(size, size): (6, 6) for size in (120, 132, 144)},
+    (8, 18): (1, 1),
+    (8, 32): (1, 2),
+    (12, 26): (1, 1),
+    (12, 36): (1, 2),
+    (16, 36): (1, 2),
+    (16, 48): (1, 2),
+}
+
+
+@cache
+def _layout(rows: int, columns: int) -> Layout:
+    down, across = _REGIONS[rows, columns]
+    region = free_grid(rows // down, columns // across)
+    region[0, :] = alternating(region.shape[1])
+    region[::-1, -1] = alternating(region.shape[0])
+    region[:, 0] = region[-1, :] = DARK
+    return Layout("DataMatrix", np.tile(region, (down, across)))
+
+
+DATA_MATRIX = Symbology("DataMatrix", square_moduled(_REGIONS, _layout))

@@ -1,0 +1,94 @@
+"""What the stages need to know about a two-dimensional symbology."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+LIGHT, DARK, FREE = 0, 1, -1
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """One size of one symbology: its grid, with `LIGHT`, `DARK` or `FREE` for each module."""
+
+    format: str
+    fixed: np.ndarray = field(repr=False)
+    #: The height of a row when it is redrawn, in module widths.
+    row_height: int = 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = self.fixed.shape
+        return rows, columns
+
+    @property
+    def marks_rows(self) -> bool:
+        """False when every row has the same fixed modules, so that they cannot count the rows."""
+        return bool((self.fixed != self.fixed[0]).any())
+
+    def with_rows(self, rows: int) -> "Layout":
+        return Layout(self.format, np.tile(self.fixed[0], (rows, 1)), self.row_height)
+
+
+@dataclass(frozen=True)
+class Extent:
+    """What the image says about the number of modules along one side of a candidate."""
+
+    length_px: float
+    fewest: float
+    most: float
+
+    def allows(self, count: int) -> bool:
+        return self.fewest <= count <= self.most
+
+
+@dataclass(frozen=True)
+class Symbology:
+    """A family of layouts."""
+
+    format: str
+    #: The layouts that could fill a candidate of the given width and height.
+    layouts: Callable[[Extent, Extent], Iterable[Layout]]
+    #: How many quarter turns give different fixed modules.
+    turns: int = 4
+    #: Dark and light runs across a square finder pattern that sits in three corners.
+    finder: tuple[int, ...] = ()
+
+
+# A square seen at 70 degrees is a third as wide as it is tall.
+_MOST_FORESHORTENED = 3.0
+# Between the sizes of one symbology, a milder limit tells the oblong ones from the squares.
+_MOST_STRETCHED_OBLONG = 1.45
+
+
+def square_moduled(
+    shapes: Iterable[tuple[int, int]], build: Callable[[int, int], Layout]
+) -> Callable[[Extent, Extent], Iterable[Layout]]:
+    """Make `Symbology.layouts` from a table of (rows, columns) with square modules."""
+    table = tuple(shapes)
+
+    def layouts(width: Extent, height: Extent) -> Iterable[Layout]:
+        for rows, columns in table:
+            stretch = (width.length_px / columns) / (height.length_px / rows)
+            limit = _MOST_FORESHORTENED if rows == columns else _MOST_STRETCHED_OBLONG
+            if width.allows(columns) and height.allows(rows) and 1 / limit < stretch < limit:
+                yield build(rows, columns)
+
+    return layouts
+
+
+def free_grid(rows: int, columns: int) -> np.ndarray:
+    return np.full((rows, columns), FREE, np.int8)
+
+
+def stamp_rings(grid: np.ndarray, row: int, column: int, rings: tuple[int, ...]) -> None:
+    """Draw concentric square rings, given from the centre out, clipped to the grid."""
+    for radius in reversed(range(len(rings))):
+        top, left = max(row - radius, 0), max(column - radius, 0)
+        grid[top : row + radius + 1, left : column + radius + 1] = rings[radius]
+
+
+def alternating(count: int) -> np.ndarray:
+    """A timing pattern that starts dark."""
+    return (1 - np.arange(count) % 2).astype(np.int8)

@@ -1,0 +1,37 @@
+"""PDF417 (ISO/IEC 15438): tall rows of 17-module codewords between a start and a stop pattern."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from .layout import DARK, FREE, LIGHT, Extent, Layout, Symbology
+
+_START_RUNS = (8, 1, 1, 1, 1, 1, 1, 3)
+_STOP_RUNS = (7, 1, 1, 3, 1, 1, 1, 2, 1)
+# Every codeword, row indicators included, opens with a bar and closes with a space.
+_CODEWORD = (DARK, *[FREE] * 15, LIGHT)
+_DATA_COLUMNS = range(1, 31)
+_FEWEST_ROWS, _MOST_ROWS = 3, 90
+_ROW_HEIGHT = 3
+
+
+def _modules(runs: tuple[int, ...]) -> list[int]:
+    return [1 - index % 2 for index, run in enumerate(runs) for _ in range(run)]
+
+
+@lru_cache(maxsize=256)
+def _layout(rows: int, data_columns: int) -> Layout:
+    row = [*_modules(_START_RUNS), *_CODEWORD * (data_columns + 2), *_modules(_STOP_RUNS)]
+    return Layout("PDF417", np.tile(np.array(row, np.int8), (rows, 1)), _ROW_HEIGHT)
+
+
+def _layouts(width: Extent, height: Extent) -> Iterable[Layout]:
+    for data_columns in _DATA_COLUMNS:
+        columns = 17 * (data_columns + 4) + 1
+        rows = round(height.length_px * columns / width.length_px / _ROW_HEIGHT)
+        if width.allows(columns) and _FEWEST_ROWS <= rows <= 2 * _MOST_ROWS:
+            yield _layout(rows, data_columns)
+
+
+PDF417 = Symbology("PDF417", _layouts)
