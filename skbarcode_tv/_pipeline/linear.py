@@ -8,11 +8,11 @@ import numpy as np
 from .._decoders import LINEAR_FORMATS, Decoder, Read, make_decoder, name_among
 from .._results import Barcode, Restoration
 from .._stages.row.drawing import restoration_of
-from .._stages.row.reader import MAX_MISFIT, Reading, read_region
+from .._stages.row.reader import Reading, read_region
 from .._stages.row.regions import RegionFinder, touches
+from .._stages.row.rescan import Ballot, surroundings, survives_smoothing
 from .._stages.row.stripes import Pyramid
 from .._symbologies.linear import SYMBOLOGIES, Layout
-from .._stages.row.rescan import Ballot, surroundings, survives_smoothing
 
 # The sharpness at which lines that all agree are believed. In the two-width symbologies blur
 # loses a read sooner than it changes one. In EAN and UPC it changes digits, so that a code which
@@ -34,9 +34,9 @@ def search(
     finder = RegionFinder(grey, taken, expired)
     for region in finder:
         reading = read_region(finder.pyramid, region, layouts, expired)
-        if reading is None or reading.misfit > MAX_MISFIT:
+        if reading is None or not (reading.certain or (region.convincing and reading.plausible)):
             continue
-        restoration = restoration_of(finder.pyramid, region, reading)
+        restoration = restoration_of(finder.pyramid, region.band, reading)
         finder.claim(restoration.corners)
         if not reading.certain:
             yield replace(restoration, hint=_hint(reading))
@@ -81,7 +81,7 @@ def _fit_again(grey: np.ndarray, read: Read, *, otherwise: Read | None) -> Read 
             continue
         reading = read_region(finder.pyramid, region, _layouts(LINEAR_FORMATS), lambda: False)
         if reading and reading.certain:
-            restoration = restoration_of(finder.pyramid, region, reading)
+            restoration = restoration_of(finder.pyramid, region.band, reading)
             clean = make_decoder("zxing").read_clean(restoration.image, reading.format)
             if clean is None or not name_among(clean.format, clean.data, frozenset([read.format])):
                 return None

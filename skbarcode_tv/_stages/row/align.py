@@ -13,23 +13,18 @@ SAMPLES_PER_MODULE = 3
 # The PSF reaches this far each way, in samples: five modules.
 PSF_RADIUS = 5 * SAMPLES_PER_MODULE
 # A typical camera's tone curve, undone for the first guess. The fit finds the real one.
-import os
-
-
-def X(n, d):
-    return float(os.environ.get(n, d))
-
-
-_GAMMA = X("gam", 1.8)
+_GAMMA = 1.8
 # How far a slot may lie from its even spacing, as a share of the symbol's width.
 _MAX_DRIFT = 0.045
 # The cost of a slot's shift against its neighbour's, per squared sample, and the largest shift.
-_STRETCH_COST = X("st", 0.25)
+_STRETCH_COST = 0.25
 _MAX_STRETCH = 3
 # The span's ends are known to about a module.
-_END_COST = X("end", 0.06)
+_END_COST = 0.06
+# The quiet zone that the first and last templates include.
 _MARGIN_MODULES = 2
-_FREEDOM_COST = X("fr", 0.1)
+# Weighs a layout's freedom against its misfit, when guesses from different layouts compete.
+_FREEDOM_COST = 0.1
 
 
 def gaussian(sigma_samples: float, radius: int = PSF_RADIUS) -> np.ndarray:
@@ -45,11 +40,11 @@ def _streak(length_modules: float) -> np.ndarray:
 
 # Starting points for the fit. A long streak reverses fine stripes, as no Gaussian does.
 _PSFS = np.array(
-    [gaussian(sigma * SAMPLES_PER_MODULE) for sigma in (X("s0", 0.4), 0.75, 1.1)]
+    [gaussian(sigma * SAMPLES_PER_MODULE) for sigma in (0.4, 0.75, 1.1)]
     + [_streak(3.0), _streak(4.3)]
 )
 # Rows and templates are both softened by this, so that a sharp code forgives a small misalignment.
-_SLACK = gaussian(X("slack", 1.0), 3)
+_SLACK = gaussian(1.0, 3)
 _SLACK_PSFS = np.array([np.convolve(psf, _SLACK, "same") for psf in _PSFS])
 
 
@@ -57,12 +52,11 @@ _SLACK_PSFS = np.array([np.convolve(psf, _SLACK, "same") for psf in _PSFS])
 class Guess:
     """A path through a layout, and where the middle of each slot lies along the span.
 
-    `span` is turned round if `backwards`. `misfit` is the share of the variance left unexplained.
+    `span` runs in the direction of reading. `misfit` is the share of the variance left unexplained.
     """
 
     layout: Layout
     span: Span
-    backwards: bool
     path: np.ndarray
     centres: np.ndarray
     psf: np.ndarray
@@ -141,7 +135,6 @@ def align(span: Span, layout: Layout, bend: float, taper: float) -> list[Guess]:
             Guess(
                 layout,
                 span.reversed() if way else span,
-                bool(way),
                 np.array(path),
                 np.interp(middles + chosen - drift, np.arange(len(along)), along),
                 _PSFS[psf],

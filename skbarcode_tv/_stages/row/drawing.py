@@ -5,8 +5,8 @@ import numpy as np
 
 from ..._results import Restoration
 from .align import SAMPLES_PER_MODULE
+from .band import Band
 from .reader import Reading
-from .regions import Region
 from .stripes import Pyramid
 
 _QUIET_MODULES, _MARGIN_MODULES = 12, 4
@@ -21,11 +21,9 @@ def draw(modules: np.ndarray, height_modules: int = _HEIGHT_MODULES[0]) -> np.nd
     return framed.repeat(SAMPLES_PER_MODULE, axis=0).repeat(SAMPLES_PER_MODULE, axis=1)
 
 
-def restoration_of(pyramid: Pyramid, region: Region, reading: Reading) -> Restoration:
+def restoration_of(pyramid: Pyramid, band: Band, reading: Reading) -> Restoration:
     """The redrawn code, and the input rectified to lie exactly under it."""
-    band, profile, layout = region.band, region.profile, reading.model.layout
-    samples = reading.model.profile_positions(reading.fit)
-    s = profile.s[0] + samples * (profile.s[1] - profile.s[0])
+    layout, s = reading.model.layout, reading.model.band_positions(reading.fit)
     pitch_px = (s[-1] - s[0]) / layout.width
     height = int(np.clip(2 * band.half_height[0] / abs(pitch_px), *_HEIGHT_MODULES))
     image = draw(reading.modules, height)

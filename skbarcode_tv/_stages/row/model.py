@@ -34,6 +34,8 @@ _WRINKLE_SD = 0.3
 _MODULES_PER_WRINKLE = 40
 # The quiet zone that takes part in the fit, in modules: the least, and the most.
 _MARGIN_MODULES = (1.5, 6.0)
+# As a share of the code: about three characters of an EAN-13.
+_BUMP_WIDTH = 0.25
 # Softens a sharp profile enough for three samples a module to describe it.
 _SOFTENING = gaussian(0.7, 2)
 
@@ -118,14 +120,22 @@ class RowModel:
             step /= 3
         return fit
 
+    def displace(self, fit: Fit, place: float, shift_modules: float) -> Fit:
+        """The same fit with a smooth bump added to its warp, `place` of the way along the code."""
+        along = np.linspace(0, 1, len(self._warp_terms))
+        bump = shift_modules * SAMPLES_PER_MODULE * np.exp(-(((along - place) / _BUMP_WIDTH) ** 2))
+        parameters = fit.parameters.copy()
+        parameters[_WARP] += np.linalg.lstsq(self._warp_terms, bump, rcond=None)[0]
+        return self.evaluate(fit.path, parameters)
+
     def boundaries(self, fit: Fit) -> np.ndarray:
         """The sample at which each module starts, then the one at which the last ends."""
         return self._warp_terms @ fit.parameters[_WARP]
 
-    def profile_positions(self, fit: Fit) -> np.ndarray:
-        """`boundaries`, in the samples of the profile as it was before any turning round."""
-        positions = self.origin + self.step * self.boundaries(fit)
-        return len(self.guess.span.values) - 1 - positions if self.guess.backwards else positions
+    def band_positions(self, fit: Fit) -> np.ndarray:
+        """`boundaries`, as positions s in the band. They fall if the code is upside down."""
+        s = self.guess.span.s
+        return s[0] + (s[1] - s[0]) * (self.origin + self.step * self.boundaries(fit))
 
     def edge_responder(self, fit: Fit) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
         """A function of module boundaries and samples that gives the blurred step at each boundary.
@@ -199,7 +209,7 @@ class RowModel:
             [np.ones(len(signs)), -signs[:, None] * self._warp_terms[boundaries]]
         )
 
-        jacobian = np.empty((len(cover), len(parameters)))
+        jacobian = np.zeros((len(cover), len(parameters)))
         jacobian[:, _PSF] = self._splat(places, signs).cumsum()[self._lagged]
         jacobian[:, _WIDENING] = self._widening(cover)
         for column, impulses in enumerate(self._splat(places - 0.5, moves).T, _SPREAD):

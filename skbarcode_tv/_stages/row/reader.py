@@ -3,34 +3,39 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._symbologies.linear import Layout
-from .align import Guess, align
+from .align import SAMPLES_PER_MODULE, Guess, align
 from .model import Fit, RowModel
 from .regions import Region
-from .stripes import Pyramid
 from .spans import Span
+from .stripes import Pyramid
 from .trellis import Trellis
 
-# The lead over the nearest legal rival, in units of the error left on one module, that makes a
-# read certain. Wrong fits stay under a third of it (docs/linear-codes.md).
-CERTAIN_MARGIN = 100.0
+# Errors are counted in units of the error per module where the fit is worst, since a wrong path
+# is often right everywhere else. This lead over the nearest legal rival makes a read certain.
+_CERTAIN_MARGIN = 55.0
+_WORST_STRETCH_MODULES = 10
+# A fit with a smaller lead may be a local minimum. If it is anywhere near, it is jolted.
+_SETTLED_MARGIN = 150.0
+# Each jolt moves one part of the code: (where, from 0 to 1; by how many modules).
+_JOLTS = ((0, 1.5), (0, -1.5), (1, 1.5), (1, -1.5), (0.3, 1), (0.3, -1), (0.7, 1), (0.7, -1))
 # How much better, in the same units, a path that breaks the checksum may fit. Beyond this the
 # bars say something illegal, and the checksum has no business correcting them.
-_MAX_DEFICIT = 10.0
+_MAX_DEFICIT = 4.0
 # The share of the profile's variance that a believable fit leaves unexplained.
-MAX_MISFIT = 0.05
+_MAX_MISFIT = 0.05
+# Without a certain payload it takes a closer fit than that to name the symbology.
+_PLAUSIBLE_MISFIT = 0.03
 # No error is counted as smaller than this share of the variance, so that a clean render cannot
 # make a hair's difference between two paths look decisive.
-_MISFIT_FLOOR = 2e-4
+_MISFIT_FLOOR = 5e-4
 
 # A guess this good is fitted at once, and one this bad is never fitted.
 _PROMISING_GUESS, _HOPELESS_GUESS = 0.16, 0.4
-# Limits on the work for one profile: modules aligned, then guesses fitted.
-_MAX_ALIGNED_MODULES = 4000
-_MAX_FITS = 6
 _MAX_ROUNDS = 10
 _MAX_SPANS = 4
 _RANKED_PATHS = 300
@@ -43,6 +48,20 @@ _MIN_PITCH_SAMPLES = 1.6
 _BENDS = (0.8, 1.15)
 # Alignment absorbs this much perspective unaided.
 _SLIGHT_TAPER = 0.06
+# Glare, a crease or a thumb may spare one of these ranges of height, in a span this clear.
+_PARTS = ((-0.25, 0.25), (-0.85, -0.35), (0.35, 0.85))
+_PARTED_SCORE = 0.3
+
+
+class Effort(NamedTuple):
+    """Limits on the work for one profile."""
+
+    aligned_modules: int
+    fits: int
+    jolted_fits: int
+
+
+_FULL, _BRIEF = Effort(4000, 6, 2), Effort(800, 2, 0)
 
 
 @dataclass(frozen=True)
@@ -59,7 +78,11 @@ class Reading:
 
     @property
     def certain(self) -> bool:
-        return self.margin >= CERTAIN_MARGIN and self.misfit <= MAX_MISFIT
+        return self.margin >= _CERTAIN_MARGIN and self.misfit <= _MAX_MISFIT
+
+    @property
+    def plausible(self) -> bool:
+        return self.misfit <= _PLAUSIBLE_MISFIT
 
     @property
     def format(self) -> str:
@@ -73,18 +96,36 @@ class Reading:
 def read_region(
     pyramid: Pyramid, region: Region, layouts: Sequence[Layout], expired: Callable[[], bool]
 ) -> Reading | None:
-    return read_spans(region.spans, layouts, expired)
+    """The best reading of a region, or of a part of its height if the whole cannot be read."""
+    reading = read_spans(region.spans, layouts, _FULL if region.convincing else _BRIEF, expired)
+    if not (reading and reading.certain) and region.tall and region.spans[0].score > _PARTED_SCORE:
+        for heights in _PARTS:
+            part = None if expired() else region.part(pyramid, heights)
+            if part and part.convincing:
+                again = read_spans(part.spans, layouts, _BRIEF, expired)
+                if again and again.certain:
+                    return again
+    return reading
 
 
 def read_spans(
-    spans: Sequence[Span], layouts: Sequence[Layout], expired: Callable[[], bool]
+    spans: Sequence[Span], layouts: Sequence[Layout], effort: Effort, expired: Callable[[], bool]
 ) -> Reading | None:
     """The first certain reading of any span, or else the one that fits best."""
-    best = None
-    for guess in _guesses(spans[:_MAX_SPANS], layouts, expired):
+    best, jolts_left = None, effort.jolted_fits
+    for guess in _guesses(spans[:_MAX_SPANS], layouts, effort, expired):
         model = RowModel(guess)
-        fit = _settle(model, model.first_fit())
-        reading = _weigh(model, fit)
+        free = _settle(model, model.first_fit())
+        reading = _weigh(model, free, [])
+        near = reading.certain or (jolts_left > 0 and reading.misfit < _MAX_MISFIT)
+        if near and reading.margin < _SETTLED_MARGIN:
+            jolts_left -= 1
+            fits = [free]
+            for place, shift in _JOLTS:
+                if expired():
+                    return best
+                fits.append(_jolt(model, min(fits, key=_error), place, shift))
+            reading = _weigh(model, min(fits, key=_error), fits)
         if reading.certain:
             return reading
         if best is None or reading.misfit < best.misfit:
@@ -93,18 +134,18 @@ def read_spans(
 
 
 def _guesses(
-    spans: Sequence[Span], layouts: Sequence[Layout], expired: Callable[[], bool]
+    spans: Sequence[Span], layouts: Sequence[Layout], effort: Effort, expired: Callable[[], bool]
 ) -> Iterator[Guess]:
     """Guesses worth fitting: promising ones as they turn up, then the best of the rest."""
     waiting: list[Guess] = []
-    modules_left, fits_left = _MAX_ALIGNED_MODULES, _MAX_FITS
+    modules_left, fits_left = effort.aligned_modules, effort.fits
     for span, layout, bend, taper in _hypotheses(spans, layouts):
         if modules_left <= 0 or expired():
             break
         # Long symbols are allowed more, as they have more lengths to tell apart.
         modules_left -= min(layout.width, 200)
         for guess in align(span, layout, bend, taper):
-            if guess.misfit < _PROMISING_GUESS and fits_left > _MAX_FITS // 2:
+            if guess.misfit < _PROMISING_GUESS and fits_left > effort.fits // 2:
                 fits_left -= 1
                 yield guess
             elif guess.misfit < _HOPELESS_GUESS:
@@ -161,19 +202,37 @@ def _settle(model: RowModel, fit: Fit) -> Fit:
     return fit
 
 
-def _weigh(model: RowModel, free: Fit) -> Reading:
-    """Find the best legal path, and its lead once the model has been refitted to each rival."""
-    if free.error > 2 * MAX_MISFIT * model.variation:
+def _jolt(model: RowModel, fit: Fit, place: float, shift_modules: float) -> Fit:
+    """Where the fit settles after a part of its warp is pushed aside and its path chosen again."""
+    moved = model.displace(fit, place, shift_modules)
+    return _settle(model, model.evaluate(Trellis(model, moved).best(), moved.parameters))
+
+
+def _weigh(model: RowModel, free: Fit, others: list[Fit]) -> Reading:
+    """The best legal path near `free`, and its lead once the model is refitted to each rival.
+
+    `others` are minima found elsewhere. Legal or not, they show what else the bars could be.
+    """
+    if free.error > 2 * _MAX_MISFIT * model.variation:
         return Reading(model, free, 0.0)
     paths, changes = Trellis(model, free).ranked(_RANKED_PATHS)
     legal = paths[model.layout.is_valid(paths)][:_REFITTED_PATHS]
     if not len(legal):
         return Reading(model, free, 0.0)
     fits = [model.improve(model.improve(model.evaluate(path, free.parameters))) for path in legal]
-    best, *rivals = sorted(fits, key=lambda fit: fit.error)
-    unit = max(best.error, _MISFIT_FLOOR * model.variation) / model.layout.width
+    best, *rivals = sorted(fits, key=_error)
+    # The checksum cannot be trusted to catch a path that differs in several slots.
+    rivals += [other for other in others if (other.path != best.path).sum() > 2]
+
+    stretch = np.ones(_WORST_STRETCH_MODULES * SAMPLES_PER_MODULE)
+    worst = np.convolve(best.residual**2, stretch, "valid").max() / _WORST_STRETCH_MODULES
+    unit = max(float(worst), _MISFIT_FLOOR * model.variation / model.layout.width)
     if best.error - free.error > _MAX_DEFICIT * unit:
         return Reading(model, free, 0.0)
     # Every path that was not ranked is at least as bad as the last that was.
-    nearest = min([free.error + changes[-1], *(rival.error for rival in rivals)])
+    nearest = min([free.error + changes[-1], *map(_error, rivals)])
     return Reading(model, best, max(nearest - best.error, 0.0) / unit)
+
+
+def _error(fit: Fit) -> float:
+    return fit.error

@@ -13,10 +13,14 @@ from .stripes import Pyramid, Seed, StripeMap
 # Seeds that may come to nothing before the search gives up, and regions in all.
 _MAX_BARREN_SEEDS = 5
 _MAX_REGIONS = 200
-# Bars are at least this tall, in mean distances from one to the next. Streaked texture is not.
+# Bars are at least this tall, in mean distances from one to the next.
 _MIN_HEIGHT_PERIODS = 1.5
+# Print is this consistent from top to bottom. Weave, grain and streaked 2-D codes are less so.
+_PRINTED = 0.96
+# Noise or glare can pull print down to these, for short bars and for tall ones.
+_SHORT_CONSISTENCY, _TALL_CONSISTENCY, _TALL_PERIODS = 0.92, 0.75, 6
 # A span with this score has ample quiet zones and holds most of its stripes.
-_CLEAR_SPAN = 0.5
+_CLEAR_SPAN = 0.3
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,19 @@ class Region:
         """The corners of the stripes between two samples of the profile."""
         s = self.profile.s
         return self.band.corners(*np.interp([start, stop], np.arange(len(s)), s))
+
+    @property
+    def convincing(self) -> bool:
+        """Whether this looks like a printed code, before any symbology is tried."""
+        return self.profile.consistency >= _PRINTED and self.spans[0].score >= _CLEAR_SPAN
+
+    @property
+    def tall(self) -> bool:
+        return _height_periods(self.band, self.profile, self.spans[0]) >= _TALL_PERIODS
+
+    def part(self, pyramid: Pyramid, heights: tuple[float, float]) -> "Region | None":
+        """The same stripes, averaged between two heights only."""
+        return _region(self.band, take_profile(pyramid, self.band, heights))
 
     @property
     def outline(self) -> np.ndarray:
@@ -68,21 +85,21 @@ class RegionFinder:
                     return
                 claims = len(self._covered)
                 region = trace_region(self.pyramid, seed)
-                if region is not None and not self._already_read(region):
+                if region is not None and not self._already_read(region, seed):
                     yield region
                 if len(self._covered) == claims:
                     barren += 1
                     tried.append(region.outline if region else _core(seed))
 
-    def _already_read(self, region: Region) -> bool:
+    def _already_read(self, region: Region, seed: Seed) -> bool:
         """A decoder's corners may be one scan line, so the whole of its code is covered here."""
         outline = region.outline
         centre = outline.mean(axis=0)
-        if any(inside(outline, c.mean(axis=0)) or inside(c, centre) for c in self._taken):
-            if not any(inside(c, centre) for c in self._covered[len(self._taken) :]):
-                self._covered.append(outline)
-            return True
-        return False
+        if not any(inside(outline, c.mean(axis=0)) or inside(c, centre) for c in self._taken):
+            return False
+        if inside(outline, seed.centre):
+            self._covered.append(outline)
+        return True
 
 
 def find_stripes(grey: np.ndarray) -> list[np.ndarray]:
@@ -92,7 +109,7 @@ def find_stripes(grey: np.ndarray) -> list[np.ndarray]:
     """
     finder, found = RegionFinder(grey, [], lambda: False), []
     for region in finder:
-        if region.spans[0].score >= _CLEAR_SPAN:
+        if region.convincing:
             found.append(region.outline)
             finder.claim(region.outline)
     return found
@@ -123,16 +140,21 @@ def touches(outline: np.ndarray, corners: np.ndarray) -> bool:
 
 def _trace(pyramid: Pyramid, seed: Seed) -> Region | None:
     band = trace_band(pyramid, seed)
-    if band is None:
+    return band and _region(band, take_profile(pyramid, band))
+
+
+def _region(band: Band, profile: Profile) -> Region | None:
+    if profile.consistency < _TALL_CONSISTENCY:
         return None
-    profile = take_profile(pyramid, band)
-    height_samples = 2 * band.half_height[0] / (profile.s[1] - profile.s[0])
-    spans = [
-        span
-        for span in find_spans(profile, band.width_px)
-        if height_samples * span.dips >= _MIN_HEIGHT_PERIODS * (span.stop - span.start)
-    ]
+    least = _MIN_HEIGHT_PERIODS if profile.consistency >= _SHORT_CONSISTENCY else _TALL_PERIODS
+    spans = find_spans(profile, band.width_px)
+    spans = [span for span in spans if _height_periods(band, profile, span) >= least]
     return Region(band, profile, spans) if spans else None
+
+
+def _height_periods(band: Band, profile: Profile, span: Span) -> float:
+    period_px = (span.stop - span.start) / span.dips * (profile.s[1] - profile.s[0])
+    return float(2 * band.half_height[0] / period_px)
 
 
 def _core(seed: Seed) -> np.ndarray:

@@ -33,11 +33,12 @@ _INVERTED_PRIOR = 0.5
 class Span:
     """A run of bars, dark on light.
 
-    `values` is the whole profile, turned over if the code is light on dark. `start` and `stop`
+    `values` is the whole profile at `s`, turned over if the code is light on dark. `start` and `stop`
     are the outer edges of the bars, and `quiet` the lengths of the margins, all in samples.
     `paper` is the margins' levels, and `taper` the bars' height at the stop over that at the start.
     """
 
+    s: np.ndarray
     values: np.ndarray
     start: float
     stop: float
@@ -52,6 +53,7 @@ class Span:
         last = len(self.values) - 1
         return replace(
             self,
+            s=self.s[::-1],
             values=self.values[::-1],
             start=last - self.stop,
             stop=last - self.start,
@@ -167,7 +169,18 @@ def _spans(
             taper = float(profile.heights[int(stop)] / profile.heights[int(start)])
             levels = (float(peaks[first]), float(peaks[final + 1]))
             spans.append(
-                Span(values, start, stop, quiet, levels, dips, inverted, taper, float(score))
+                Span(
+                    profile.s,
+                    values,
+                    start,
+                    stop,
+                    quiet,
+                    levels,
+                    dips,
+                    inverted,
+                    taper,
+                    float(score),
+                )
             )
     return spans
 
