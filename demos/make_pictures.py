@@ -68,7 +68,8 @@ class GifScreen:
         greys = np.repeat(np.linspace(0, 255, GIF_GREYS), 3).reshape(-1, 3)
         inks = [GROUND, WELL, PLAIN, RESTORED, np.divide(PLAIN, 1.7), np.divide(RESTORED, 1.7)]
         palette = Image.new("P", (1, 1))
-        palette.putpalette(np.vstack([greys, heat[:, 0], inks])[:, ::-1].astype(np.uint8).tobytes())
+        colours_bgr = np.vstack([greys, heat.reshape(-1, 3), inks]).astype(np.uint8)
+        palette.putpalette(colours_bgr[:, ::-1].tobytes())
         frames = []
         for picture in self._pictures:
             small = cv2.resize(

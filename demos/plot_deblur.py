@@ -32,7 +32,7 @@ images = {
     "deblur_tv_l1_aniso": deblur_tv_l1_aniso(blurred, psf, weight=0.05),
 }
 
-figure, axes = plt.subplots(1, 3, figsize=(8.5, 3.2), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(8.5, 3.6), layout="constrained")
 for ax, (title, image) in zip(axes, images.items(), strict=True):
     ax.imshow(image, cmap="gray", vmin=0, vmax=1)
     ax.set(title=f"{title}\nmean error {np.abs(image - clean).mean():.3f}", xticks=[], yticks=[])

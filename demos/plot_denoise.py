@@ -29,7 +29,7 @@ images = {
     "binarize_tv_l1": binarize_tv_l1(noisy, weight=0.75, levels=(0, 1)),
 }
 
-figure, axes = plt.subplots(1, 4, figsize=(11, 3.2), layout="constrained")
+figure, axes = plt.subplots(1, 4, figsize=(11, 3.5), layout="constrained")
 for ax, (title, image) in zip(axes, images.items(), strict=True):
     ax.imshow(image, cmap="gray", vmin=0, vmax=1)
     ax.set(title=f"{title}\nmean error {np.abs(image - clean).mean():.3f}", xticks=[], yticks=[])

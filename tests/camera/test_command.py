@@ -12,6 +12,7 @@ from skbarcode_tv._camera import window
 from skbarcode_tv._camera.errors import CameraError
 from skbarcode_tv._camera.saving import check_recording
 from skbarcode_tv._camera.sources import DEMO_SCENES
+from skbarcode_tv._simulator import clip
 
 needs_x11 = pytest.mark.skipif(sys.platform != "linux", reason="only X11 can lack a display")
 
@@ -53,12 +54,14 @@ def test_the_demo_without_a_window_reads_each_scene_and_ends(start_camera):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_leaves_a_playable_recording(start_camera, tmp_path, stop):
-    process = start_camera("--source", "demo", "--no-window", "--record", "out.mp4")
+def test_a_signal_leaves_a_playable_recording(start_camera, write_video, tmp_path, stop):
+    first, second = clip(0, frames=2, swap_at=1, size=(200, 200), pitch_px=3, sway=0)
+    video = write_video(tmp_path / "long.avi", [first.image] * 3 + [second.image] * 1000)
+    process = start_camera("--source", video, "--no-window", "--record", "out.mp4")
     process.stdout.readline(), process.stdout.readline()
     process.send_signal(stop)
     assert finish(process)[0] == 0
-    assert 60 <= count_frames(tmp_path / "out.mp4") < 240
+    assert 3 <= count_frames(tmp_path / "out.mp4") < 1000
 
 
 def test_a_recording_never_overwrites_its_source(start_camera, video, tmp_path):

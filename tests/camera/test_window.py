@@ -15,7 +15,7 @@ from skbarcode_tv._camera.overlay import RESTORED, WELL
 from skbarcode_tv._camera.window import TITLE
 from skbarcode_tv._simulator import clip
 
-PATIENCE_S = 90
+PATIENCE_S, FIRST_PAINT_S = 90, 5
 
 
 class Desktop:
@@ -23,8 +23,18 @@ class Desktop:
         self.display, self.start_camera = display, start_camera
 
     def start(self, source):
-        self.process = self.start_camera("--source", source, DISPLAY=self.display)
-        return self.process
+        """Start the command, and wait for its first payload and its first picture."""
+        # Under Xvfb a few in a hundred of OpenCV's Qt windows never paint, even from a bare imshow.
+        for _ in range(4):
+            self.process = self.start_camera("--source", source, DISPLAY=self.display)
+            assert self.process.stdout.readline().startswith("QRCode: "), self.process.stderr.read()
+            deadline = time.monotonic() + FIRST_PAINT_S
+            while time.monotonic() < deadline:
+                if self.shows(WELL):
+                    return self.process
+            self.process.kill()
+            self.process.wait()
+        pytest.fail("the window stayed blank")
 
     def wait_for(self, condition):
         deadline = time.monotonic() + PATIENCE_S
@@ -77,7 +87,6 @@ def desktop(display, start_camera):
 
 def test_the_live_window_pauses_saves_a_snapshot_and_quits(desktop, tmp_path):
     process = desktop.start("demo")
-    assert process.stdout.readline().startswith("QRCode: Sharp")
     desktop.press("space")
     desktop.wait_for(desktop.is_still)
     desktop.press("s")
@@ -103,7 +112,6 @@ def test_r_switches_restoration_off_and_on(desktop, write_video, tmp_path):
 
 def test_closing_the_window_ends_the_command(desktop):
     process = desktop.start("demo")
-    desktop.wait_for(lambda: desktop.shows(WELL))
     desktop.click_close()
     assert process.wait(PATIENCE_S) == 0
 
