@@ -3,6 +3,8 @@
 import cv2
 import numpy as np
 
+from .halftones import smooth_halftones
+
 # Close to luma, which is what a JPEG stores sharply, but the same for RGB and BGR.
 _EVEN_MIX = np.array([0.25, 0.5, 0.25], np.float32)
 # Halfway to one channel: black on white keeps all its contrast, and other inks keep some.
@@ -21,7 +23,7 @@ _MIN_SPAN_LEVELS = 32
 
 
 def to_grey(array: np.ndarray) -> np.ndarray:
-    """A C-contiguous 2-D uint8 image. It is `array` itself if that is one already."""
+    """A C-contiguous 2-D uint8 image. It may be `array` itself, which is never changed."""
     array = _checked(array)
     if array.ndim == 2:
         grey = _to_8_bits(array)
@@ -30,7 +32,9 @@ def to_grey(array: np.ndarray) -> np.ndarray:
     else:
         grey = _flatten(array)
     darkest, lightest = cv2.minMaxLoc(grey)[:2]
-    return _scale(grey, darkest, lightest) if 0 < lightest - darkest < _MIN_SPAN_LEVELS else grey
+    if 0 < lightest - darkest < _MIN_SPAN_LEVELS:
+        grey = _scale(grey, darkest, lightest)
+    return smooth_halftones(grey)
 
 
 def _checked(array: np.ndarray) -> np.ndarray:

@@ -140,7 +140,7 @@ def test_a_sharp_image_is_read_without_the_heavy_imports():
 @pytest.mark.parametrize(("stop", "status"), [("interrupt", 130), ("close", 141)])
 def test_ctrl_c_and_a_closed_pipe_end_a_batch_quietly(stop, status):
     with subprocess.Popen(
-        [*COMMAND, "scan", "-j2", *["a.png"] * 5000],
+        [*COMMAND, "scan", "--json", "-j2", *["a.png"] * 5000],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 import zxingcpp
@@ -9,21 +10,11 @@ from PIL import Image
 
 from skbarcode_tv import scan
 from skbarcode_tv._simulator import simulate
+from tests.samples import drawn, modules
 
 FRAME = simulate(3, text="as people save it", blur=("defocus", 2), pitch_px=8, size=(400, 360))
 GREY = FRAME.image
 FULL, NONE = np.full_like(GREY, 255), np.zeros_like(GREY)
-
-
-def speckled(share):
-    """A thresholded scan with a share of its pixels flipped."""
-    middle = np.median(GREY[cover()])
-    return (middle < GREY) ^ (np.random.default_rng(0).random(GREY.shape) < share)
-
-
-def cover():
-    x, y = FRAME.corners.mean(axis=0).astype(int)
-    return np.s_[y - 50 : y + 50, x - 50 : x + 50]
 
 
 def turned_by_exif():
@@ -44,7 +35,6 @@ FORMS = {
     "12-in-16.tif": (GREY.astype(np.uint16) * 16, None, {}),
     "float.tif": (GREY / np.float32(255), None, {}),
     "dithered.tif": (GREY, "1", {"compression": "group4"}),
-    "speckled.png": (speckled(0.05), None, {}),
     "alpha.png": (np.dstack([NONE, NONE, NONE, 255 - GREY]), None, {}),
     "white-on-alpha.png": (np.dstack([FULL, FULL, FULL, 255 - GREY]), None, {}),
     "red.png": (np.dstack([FULL, GREY, GREY]), None, {}),
@@ -68,6 +58,15 @@ def test_each_form_gives_the_payload_and_the_displayed_corners(tmp_path, name):
     (code,) = scan(tmp_path / name)
     assert code.text == FRAME.text
     np.testing.assert_allclose(code.corners, FRAME.corners, atol=FRAME.pitch_px)
+
+
+def test_a_thresholded_and_speckled_scan_is_read(tmp_path):
+    soft = cv2.GaussianBlur(drawn(modules("speckled"), 8), (0, 0), 3)
+    flipped = np.random.default_rng(0).random(soft.shape) < 0.2
+    image = Image.fromarray((soft > 127) ^ flipped)
+    image.save(tmp_path / "fax.tif", compression="group4")
+    assert zxingcpp.read_barcodes(image.convert("L")) == []
+    assert [code.text for code in scan(tmp_path / "fax.tif")] == ["speckled"]
 
 
 def test_heic_from_a_phone_is_read():
