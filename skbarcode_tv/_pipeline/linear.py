@@ -72,7 +72,7 @@ def _hint(reading: Reading) -> str:
 
 
 def _fit_again(grey: np.ndarray, read: Read, *, otherwise: Read | None) -> Read | None:
-    """Restore the code afresh: the read's corners may hold only a part of it, or of another kind."""
+    """Restore the code afresh: the corners may hold only a part of it, or of another kind."""
     crop, origin = surroundings(grey, read.corners)
     finder = RegionFinder(crop, [], lambda: False)
     for region in finder:

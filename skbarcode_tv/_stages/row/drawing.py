@@ -1,6 +1,5 @@
 """Turn a reading into what the user sees: a clean code, the patch it came from, and its blur."""
 
-import cv2
 import numpy as np
 
 from ..._results import Restoration
@@ -35,7 +34,7 @@ def restoration_of(pyramid: Pyramid, band: Band, reading: Reading) -> Restoratio
     along = np.sign(pitch_px) * ((y - _MARGIN_MODULES) / height * 2 - 1)
     patch = band.sample(pyramid, across, along).astype(np.uint8)
     if reading.model.guess.span.inverted:
-        patch = cv2.bitwise_not(patch)
+        patch = np.invert(patch)
 
     # Bars show only the part of the blur that crosses them, so the PSF is a single row.
     psf = np.maximum(reading.fit.psf, 0)[None]

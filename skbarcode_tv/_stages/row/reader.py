@@ -167,7 +167,9 @@ def _hypotheses(
         for layout in fitting:
             merged = abs(1 - span.dips / layout.bars)
             prior = span.score**2 * np.exp(-((merged / 0.4) ** 2)) / lengths[layout.format] ** 0.5
-            ranked += [(prior * odds, span, layout, *pose) for odds, *pose in _poses(span)]
+            ranked += [
+                (prior * odds, span, layout, bend, taper) for odds, bend, taper in _poses(span)
+            ]
     return [entry[1:] for entry in sorted(ranked, key=lambda entry: -entry[0])]
 
 

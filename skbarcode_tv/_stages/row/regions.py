@@ -140,7 +140,7 @@ def touches(outline: np.ndarray, corners: np.ndarray) -> bool:
 
 def _trace(pyramid: Pyramid, seed: Seed) -> Region | None:
     band = trace_band(pyramid, seed)
-    return band and _region(band, take_profile(pyramid, band))
+    return None if band is None else _region(band, take_profile(pyramid, band))
 
 
 def _region(band: Band, profile: Profile) -> Region | None:

@@ -62,7 +62,7 @@ class ScanLine:
         )
 
     def cut_off(self, left: float, right: float) -> bool:
-        """Whether the stretch runs into the image's border. A deliberate crop is tight all round."""
+        """Whether the stretch runs into the image's border at one end only, as no crop does."""
         near, far = sorted([left - self.in_image[0], self.in_image[1] - right])
         widest = np.diff(self.edges[self._between(left, right)]).max(initial=0)
         return bool(near < _QUIET_SPACES * widest and far > (right - left) / 3)

@@ -33,8 +33,8 @@ _INVERTED_PRIOR = 0.5
 class Span:
     """A run of bars, dark on light.
 
-    `values` is the whole profile at `s`, turned over if the code is light on dark. `start` and `stop`
-    are the outer edges of the bars, and `quiet` the lengths of the margins, all in samples.
+    `values` is the whole profile at `s`, turned over if the code is light on dark. `start` and
+    `stop` are the outer edges of the bars, and `quiet` the lengths of the margins, all in samples.
     `paper` is the margins' levels, and `taper` the bars' height at the stop over that at the start.
     """
 

@@ -1,0 +1,13 @@
+from benchmarks import wrong_reads
+from benchmarks.scoring import Code
+
+
+def test_scan_gives_no_wrong_read_on_the_first_frames(capsys):
+    assert wrong_reads.main(["--frames", "12"]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].split()[:2] == ["all", "12"]
+
+
+def test_any_other_text_counts_as_wrong_on_codes_and_on_clutter():
+    tally = wrong_reads.count(range(4), {"liar": lambda image: [Code("EAN13", "42", None)]})
+    assert tally["clutter", "liar wrong"] == 1
+    assert sum(count for (_, column), count in tally.items() if column == "liar wrong") == 4
