@@ -17,7 +17,11 @@ from numba.core import event
 
 from . import _compile_notice
 
-_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+# Both are built at run time, so a type checker sees neither rightly.
+_config: Any = numba.config
+uintp: Any = numba.uintp
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
 
 
 def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
@@ -28,20 +32,25 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     if function is None:
         return lambda function: kernel(function, **options)
     compiled = numba.njit(function, **(_OPTIONS | options))
-    if not numba.config.DISABLE_JIT:
+    if not _config.DISABLE_JIT:
         _enable_caching(compiled)
     return compiled
+
+
+def thread_limit() -> int:
+    """The cores that this process may use, or NUMBA_NUM_THREADS."""
+    return int(_config.NUMBA_NUM_THREADS)
 
 
 def _enable_caching(compiled: Any) -> None:
     """Cache where numba would, else in a private temporary folder, else not at all."""
     if _try_caching(compiled) or (folder := _private_folder()) is None:
         return
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
     try:
         _try_caching(compiled)
     finally:
-        numba.config.CACHE_DIR = usual
+        _config.CACHE_DIR = usual
 
 
 def _try_caching(compiled: Any) -> bool:

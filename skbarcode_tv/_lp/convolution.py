@@ -7,11 +7,10 @@ import math
 from typing import Protocol
 
 import numpy as np
-from numba import uintp
 from numpy.typing import DTypeLike, NDArray
 from scipy import fft, sparse
 
-from .._jit import kernel
+from .._jit import kernel, uintp
 from .pixels import convolution_matrix
 from .threads import Team
 
@@ -23,8 +22,8 @@ FILTER_COST_TAPS = 8
 FFT_BAND_PIXELS = 1_000_000
 # Taps applied in one pass over a row, to keep the running sum in registers.
 GROUP = 8
-# Rows are computed in multiples of this length, so that no loop has a scalar tail.
-ROW_MULTIPLE = 16
+# Rows are filtered in blocks of about this many pixels, which fit the L1 cache.
+BLOCK_PIXELS = 2048
 
 
 class Convolution(Protocol):
@@ -160,25 +159,31 @@ def _filter_rows(
     """
     rows, terms, padding = image.size // width, along[0].size - 1, columns.size - width
     before = padding // 2
-    count = -(-(width + padding * transposed) // ROW_MULTIPLE) * ROW_MULTIPLE
-    padded, total = np.zeros(count + padding, image.dtype), np.empty(count, image.dtype)
+    # A block's rows lie end to end with their padding, and are filtered along as one long row.
     at, skip = (padding, before) if transposed else (before, 0)
-    for row in range(start, stop):
+    pitch = width + padding
+    height = max(1, BLOCK_PIXELS // pitch)
+    padded = np.empty(height * pitch + padding, image.dtype)
+    total = np.empty(height * pitch, image.dtype)
+    for top in range(start, stop, height):
+        count = min(height, stop - top)
         total[:] = 0
         for term in range(terms):
             padded[:] = 0
-            _add_filtered(padded, at, width, image, across, term * rows + row)
-            if not transposed:
-                for k in range(padding):
-                    j = k if k < before else width + k
-                    padded[uintp(j)] = padded[uintp(before + columns[uintp(j)])]
-            _add_filtered(total, 0, count, padded, along, term)
-        for j in range(uintp(width)):
-            out[uintp(row * width) + j] = total[uintp(skip) + j]
-        if transposed:
-            for k in range(padding):
+            for i in range(count):
+                _add_filtered(padded, i * pitch + at, width, image, across, term * rows + top + i)
+            for k in range(0 if transposed else padding):
                 j = k if k < before else width + k
-                out[uintp(row * width + columns[uintp(j)])] += total[uintp(j)]
+                for base in range(0, count * pitch, pitch):
+                    padded[uintp(base + j)] = padded[uintp(base + before + columns[j])]
+            _add_filtered(total, 0, count * pitch, padded, along, term)
+        for k in range(padding if transposed else 0):
+            j = k if k < before else width + k
+            for base in range(0, count * pitch, pitch):
+                total[uintp(base + before + columns[j])] += total[uintp(base + j)]
+        for i in range(count):
+            for j in range(uintp(width)):
+                out[uintp((top + i) * width) + j] = total[uintp(i * pitch + skip) + j]
 
 
 class FourierConvolution:

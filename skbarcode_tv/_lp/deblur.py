@@ -14,14 +14,14 @@ from scipy import fft
 
 from . import tv_kernels as kernels
 from .convolution import make_convolution
-from .halpern import Progress, Splitting, aligned_zeros, rebalanced
+from .halpern import Progress, Splitting, rebalanced
 from .solution import Proof
 from .threads import Team
 
 # The duals' first step sizes (the field's is per unit of weight), and their ratios to the ones that
 # balance the distances travelled. These gave the fewest steps over twenty varied problems.
-FIRST_DATA_STEP, FIRST_FIELD_STEP = 12.0, 5.0
-DATA_STEP_BIAS, FIELD_STEP_BIAS = 0.8, 1.5
+FIRST_DATA_STEP, FIRST_FIELD_STEP = 5.0, 2.0
+DATA_STEP_BIAS, FIELD_STEP_BIAS = 0.6, 1.5
 # Keeps the preconditioner invertible at a weight of zero, where the blur's symbol may vanish.
 LEAST_FIELD_STEP = 1e-12
 # The estimated gap allows for this share of TV(u) to move against the dual's infeasibility. Such
@@ -35,17 +35,18 @@ class Deblurrer(Splitting):
     The last row of the state is the data term's dual.
     """
 
-    shortest_run, run_growth = 10, 0.3
+    shortest_run, run_growth = 8, 0.4
 
     def __init__(self, image: NDArray, weight: float, team: Team, psf: NDArray) -> None:
-        super().__init__(image, weight, team, extra_rows=1)
+        super().__init__(image, weight, team, extra_rows=1, scratch_rows=2)
         self._blur = make_convolution(psf, self.shape, image.dtype, team)
         self._blur_symbol = _blur_symbol(psf, self.shape, image.dtype).reshape(-1, self.shape[-1])
         *leading, last = (4 * np.sin(np.pi * np.arange(n) / (2 * n)) ** 2 for n in self.shape)
         self._row_symbol = np.ravel(sum(np.ix_(*leading))).astype(image.dtype)
         self._column_symbol = last.astype(image.dtype)
-        self._blurred = aligned_zeros(self.shape, image.dtype)
-        self._gradient = aligned_zeros(self.shape, image.dtype)
+        self._blurred, self._gradient = (
+            self.pixels(row).reshape(self.shape) for row in self.scratch
+        )
         self.step_sizes = FIRST_DATA_STEP, max(FIRST_FIELD_STEP * weight, LEAST_FIELD_STEP)
 
     def advance(self, count: int) -> None:
@@ -100,7 +101,7 @@ class Deblurrer(Splitting):
         doubt = max(LEAST_DOUBT, DOUBT_OF_ONE_PIXEL / math.sqrt(self.size))
         return Progress(energy, slack + doubt * correction * tv)
 
-    def prove(self, progress: Progress, wanted: float, iterations: int) -> Proof:
+    def prove(self, wanted: float, iterations: int) -> Proof:
         """Draw the duals toward feasibility by accelerated projections, then close the rest."""
         a, b = self.step_sizes
         duals = previous = self.state[1:]

@@ -11,10 +11,14 @@ from .solution import Proof
 from .threads import Team
 
 # The first primal step, times the weight: the fastest on codes and photos at weights to 100.
-FIRST_STEP = 0.06
+FIRST_STEP = 0.09
+# Later steps are this share of the balanced one, to favour u: detours look after the field.
+STEP_BIAS = 0.5
 # Small primal steps settle u and large ones the field. So a proof takes a detour of runs with the
 # step raised by these factors, each this share of the steps so far. That halves the steps needed.
-DETOUR_FACTORS, DETOUR_SHARE = (15.0, 200.0), 0.1
+DETOUR_FACTORS, DETOUR_SHARE = (20.0, 200.0, 2000.0), 0.1
+# The gap left after a detour, as a multiple of the gap if no pixel were pulled by more than 1.
+DETOUR_MARGIN = 1.1
 # After a detour that falls short, the next waits until the steps have grown by this factor.
 DETOUR_SPACING = 1.6
 # A sweep fuses as many steps as keep this many pixels in flight, which fit the L2 cache.
@@ -25,30 +29,30 @@ LEAST_STEPS_PER_SWEEP = 4
 class Denoiser(Splitting):
     """The variables and steps of `weight·TV(u) + ‖u − image‖₁`."""
 
-    shortest_run, run_growth = 15, 0.4
+    shortest_run, run_growth = 12, 0.5
     always_proves = True
 
-    def __init__(self, image: NDArray, weight: float, team: Team) -> None:
-        super().__init__(image, weight, team)
-        self._reflected = self.new_rows(1, image.dtype)[0]
+    def __init__(self, image: NDArray, weight: float, team: Team, keep_field: bool) -> None:
+        super().__init__(image, weight, team, scratch_rows=1)
+        self._keep_field = keep_field
         # Clipping to the image's range lowers both terms, so a minimiser lies within it.
         self._range = float(image.min()), float(image.max())
         self._squared_norm = 4.0 * image.ndim
         self._best = Proof(np.broadcast_to(0.0, (image.ndim, *image.shape)), 0.0)
-        self._excess = self._next_detour = 0.0
+        self._next_detour = 0.0
         self.step_sizes = (FIRST_STEP / max(weight, 1 / (2 * image.ndim)),)
 
     def advance(self, count: int) -> None:
         (tau,) = self.step_sizes
-        arrays = (self.state, self.anchor, self.image, self._reflected, self.axes, self.margin)
+        arrays = (self.state, self.anchor, self.image, self.scratch[0], self.axes, self.margin)
         fixed = (*arrays, tau, 1 / (self._squared_norm * tau), self.weight)
-        reach = self.axes[0][0]
-        # A thread's range loses two strides at each end with every step, and must not vanish.
-        parts = max(1, min(self.team.size, self.size // (4 * reach)))
+        reach = self.margin
+        # A thread's range loses two margins at each end with every step, and must not vanish.
+        parts = max(1, min(self.team.size, self.size // (5 * reach)))
         per_sweep = max(PIXELS_IN_FLIGHT // reach, LEAST_STEPS_PER_SWEEP)
         if parts > 1:
-            per_sweep = min(per_sweep, self.size // (4 * reach * parts))
-        cuts = [self.size * part // parts for part in range(parts + 1)]
+            per_sweep = min(per_sweep, self.size // (5 * reach * parts))
+        cuts = [self.size * part // parts // reach * reach for part in range(parts)] + [self.size]
         shrinking = [
             (start, reach if start else 0, stop, -reach if stop < self.size else 0)
             for start, stop in pairwise(cuts)
@@ -63,17 +67,20 @@ class Denoiser(Splitting):
         primal = kernels.squared_distance(self.state[0], self.anchor[0])
         dual = kernels.squared_distance(self.state[1:].ravel(), self.anchor[1:].ravel())
         (tau,) = self.step_sizes
-        self.step_sizes = (rebalanced(tau, primal, self._squared_norm * dual, pull),)
+        self.step_sizes = (rebalanced(tau, STEP_BIAS**2 * primal, self._squared_norm * dual, pull),)
 
     def measure(self, eps: float) -> Progress:
-        """The gap is what it would be if no pixel were pulled by more than 1."""
+        """Keep the proven bound, and estimate the gap that a detour would leave."""
         u, layout = self.state[0], (self.field, self.axes, self.margin)
         tv, tv_slack, _ = kernels.tv_sums(u, u, *layout, self.weight)
-        misfit, slack, self._excess = kernels.pixel_sums(u, self.image, *layout, *self._range)
-        return Progress(self.weight * tv + misfit, tv_slack + slack)
+        misfit, slack, excess = kernels.pixel_sums(u, self.image, *layout, *self._range)
+        energy, slack = self.weight * tv + misfit, slack + tv_slack
+        if (bound := energy - slack - excess) > self._best.lower_bound:
+            keep = self._keep_field
+            self._best = self.proof(self.field, bound) if keep else Proof(self._best.field, bound)
+        return Progress(energy, min(DETOUR_MARGIN * slack, energy - self._best.lower_bound))
 
-    def prove(self, progress: Progress, wanted: float, iterations: int) -> Proof:
-        self._keep_if_best(progress)
+    def prove(self, wanted: float, iterations: int) -> Proof:
         if self._best.lower_bound >= wanted or iterations < self._next_detour:
             return self._best
         self._next_detour = DETOUR_SPACING * iterations
@@ -81,13 +88,9 @@ class Denoiser(Splitting):
         for factor in DETOUR_FACTORS:
             self.step_sizes = (factor * tau,)
             self.advance(int(DETOUR_SHARE * iterations))
-            self.restart()
-        self._keep_if_best(self.measure(0.0))
+            self.anchor[:] = self.state
+        self.advance(1)
+        self.measure(0.0)
         self.state[:] = self.anchor[:] = state
         self.step_sizes = (tau,)
         return self._best
-
-    def _keep_if_best(self, progress: Progress) -> None:
-        bound = progress.energy - progress.gap - self._excess
-        if bound > self._best.lower_bound:
-            self._best = self.proof(self.field, bound)

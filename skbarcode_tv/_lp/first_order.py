@@ -12,6 +12,11 @@ from .threads import Team
 
 # Below this weight the preconditioner amplifies float32's rounding more than the steps can damp.
 SINGLE_PRECISION_WEIGHT = 1e-4
+# The image is centred on the median of about this many pixels. The true median is slow to find,
+# and is wanted only if the flat image at that centre is within this factor of the best energy.
+CENTRE_SAMPLES, FLAT_RIVALRY = 2000, 1.2
+# Energies summed in float32 are equal within this factor.
+TIE = 1 + 1e-6
 
 
 def solve(
@@ -20,16 +25,15 @@ def solve(
     """Minimise F3, or without a PSF F1, to a relative gap of `eps`. u has the image's dtype."""
     gain = 1.0 if psf is None else float(psf.sum())
     unit_psf = None if psf is None else psf / gain
-    middle = image.size // 2
-    median = np.partition(image, middle, axis=None)[middle]
-    reach = max(float(image.max()) - float(median), float(median) - float(image.min()))
-    flat = np.broadcast_to(median / gain, image.shape)
+    centre = _median(image.ravel()[:: image.size // CENTRE_SAMPLES | 1])
+    low, high = image.min(), image.max()
+    reach = max(float(high) - float(centre), float(centre) - float(low))
     if reach == 0:
         proof = Proof(np.zeros((image.ndim, *image.shape), image.dtype), 0.0) if prove else None
-        return Solution(flat.astype(image.dtype), 0, True, proof)
+        return Solution(np.full(image.shape, centre / gain, image.dtype), 0, True, proof)
 
     def scaled(by: float, dtype: DTypeLike) -> NDArray:
-        values = np.subtract(image, median, dtype=np.result_type(image.dtype, dtype))
+        values = np.subtract(image, centre, dtype=np.result_type(image.dtype, dtype))
         values /= by
         return values.astype(dtype, copy=False)
 
@@ -46,7 +50,7 @@ def solve(
 
     def start(dtype: DTypeLike) -> Splitting:
         if unit_psf is None:
-            return Denoiser(scaled(scale, dtype), unit_weight, team)
+            return Denoiser(scaled(scale, dtype), unit_weight, team, keep_field=prove)
         return Deblurrer(scaled(scale, dtype), unit_weight, team, unit_psf)
 
     with Team(image.size) as team:
@@ -58,19 +62,28 @@ def solve(
             known_energy=min(flat_energy, image_energy),
             double=psf is not None and unit_weight < SINGLE_PRECISION_WEIGHT,
         )
-    if unit_weight == flat_weight or flat_energy < min(image_energy, outcome.energy):
-        u = flat.astype(image.dtype)
-    elif image_energy <= outcome.energy:
+    is_flat = unit_weight == flat_weight
+    if is_flat or flat_energy < FLAT_RIVALRY * outcome.energy:
+        level = _median(image.ravel())
+        flat_energy = float(np.abs(image - level).sum(dtype=np.float64)) / scale
+        is_flat |= flat_energy < min(image_energy, TIE * outcome.energy)
+    if is_flat:
+        u = np.full(image.shape, level / gain, image.dtype)
+    elif image_energy <= TIE * outcome.energy:
         u = image.copy()
     else:
         u = np.multiply(outcome.u, scale / gain, dtype=image.dtype)
-        u += median / gain
+        u += centre / gain
         if psf is None:
-            np.clip(u, image.min(), image.max(), out=u)
+            np.clip(u, low, high, out=u)
     if proof := outcome.proof:
         to_field = unit_weight * gain / weight if weight else 0.0
         proof = Proof((to_field * proof.field).astype(image.dtype), scale * proof.lower_bound)
     return Solution(u, outcome.iterations, outcome.converged, proof)
+
+
+def _median(values: NDArray) -> np.floating:
+    return np.partition(values, values.size // 2)[values.size // 2]
 
 
 def _flat_weight(shape: tuple[int, ...], psf: NDArray | None) -> float:

@@ -20,10 +20,14 @@ from .threads import Team
 MAX_IMBALANCE = 16.0
 # Step sizes move half way to balance for this many restarts, then ever less, so that they settle.
 FREE_RESTARTS = 10
+# The gap falls about as this power of the steps, and a last run aims this share beyond its goal.
+GAP_DECAY, OVERRUN = 2.0, 0.05
 # A gap below this many roundings a pixel is noise in the arithmetic.
 ROUNDINGS_PER_PIXEL = 8
 # Relative gaps below this are out of reach of sums in float32.
 SINGLE_PRECISION_EPS = 2e-5
+# After this many steps, an energy that rises between restarts is a sign of rounding.
+SETTLING_STEPS = 200
 # A problem that takes more steps than this is ill-conditioned, and amplifies float32's rounding.
 SINGLE_PRECISION_STEPS = 2000
 # Where the optimum is zero, the gap is taken relative to this energy a pixel instead.
@@ -54,13 +58,18 @@ class Splitting(ABC):
     always_proves = False
     step_sizes: tuple[float, ...]
 
-    def __init__(self, image: NDArray, weight: float, team: Team, extra_rows: int = 0) -> None:
+    def __init__(
+        self, image: NDArray, weight: float, team: Team, extra_rows: int = 0, scratch_rows: int = 0
+    ) -> None:
         self.shape, self.size, self.weight, self.team = image.shape, image.size, weight, team
         self.axes = tuple((math.prod(self.shape[i + 1 :]), n) for i, n in enumerate(self.shape))
         self.margin = -(-self.axes[0][0] // LANES) * LANES
-        self.state = self.new_rows(1 + image.ndim + extra_rows, image.dtype)
-        self.anchor = self.new_rows(len(self.state), image.dtype)
-        self.image = self.new_rows(1, image.dtype)[0]
+        rows = 1 + image.ndim + extra_rows
+        # One block, because the allocator keeps it for the next call and would return small ones.
+        length = -(-self.size // LANES) * LANES + 2 * self.margin
+        block = aligned_zeros((2 * rows + 1 + scratch_rows, length), image.dtype)
+        self.state, self.anchor = block[:rows], block[rows : 2 * rows]
+        self.image, self.scratch = block[2 * rows], block[2 * rows + 1 :]
         for row in self.image, self.state[0], self.anchor[0]:
             self.pixels(row)[:] = image.ravel()
 
@@ -69,10 +78,6 @@ class Splitting(ABC):
         self.anchor[:] = self.state
         self.advance(1)
         self.anchor[:] = self.state
-
-    def new_rows(self, count: int, dtype: DTypeLike) -> NDArray:
-        """Zeros for `count` images with their margins."""
-        return aligned_zeros((count, self.size + 2 * self.margin), dtype)
 
     def pixels(self, rows: NDArray) -> NDArray:
         """A view of `rows` without the margins."""
@@ -100,7 +105,7 @@ class Splitting(ABC):
         """Measure the state, which is feasible. A gap well above `eps` may be overstated."""
 
     @abstractmethod
-    def prove(self, progress: Progress, wanted: float, iterations: int) -> Proof:
+    def prove(self, wanted: float, iterations: int) -> Proof:
         """A rigorous lower bound, `wanted` if effort in proportion to `iterations` reaches it."""
 
     def rounding_noise(self) -> float:
@@ -136,8 +141,9 @@ def iterate(
     """
     splitting = start(np.float64 if double or eps < SINGLE_PRECISION_EPS else np.float32)
     iterations = restarts = 0
+    growth, least_energy = splitting.run_growth, math.inf
     while True:
-        run = max(splitting.shortest_run, int(splitting.run_growth * iterations))
+        run = max(splitting.shortest_run, int(growth * iterations))
         run = min(run, max_iterations - iterations)
         splitting.advance(run - 1)
         restarts += 1
@@ -152,17 +158,22 @@ def iterate(
         is_single = splitting.state.dtype == np.float32
         if not is_single:
             allowed_gap = max(allowed_gap, splitting.rounding_noise())
+        # Do not run far past the point at which the gap should close.
+        needed = (max(energy - bound, 0) / allowed_gap) ** (1 / GAP_DECAY) - 1 if allowed_gap else 0
+        growth = min(needed + OVERRUN, splitting.run_growth) if needed > 0 else splitting.run_growth
         proof = None
         if (prove or splitting.always_proves) and (is_last or energy - bound <= allowed_gap):
-            proof = splitting.prove(progress, energy - allowed_gap, iterations)
+            proof = splitting.prove(energy - allowed_gap, iterations)
             bound = proof.lower_bound
         converged = energy - bound <= allowed_gap
         if converged or is_last:
             u = splitting.pixels(splitting.state[0]).reshape(splitting.shape)
             return Outcome(u, progress.energy, iterations, converged, proof if prove else None)
+        least_energy = min(least_energy, progress.energy)
+        is_rising = progress.energy > least_energy + allowed_gap / 2 and iterations > SETTLING_STEPS
         is_noise = max(progress.gap, allowed_gap) < splitting.rounding_noise()
-        if is_single and (is_noise or iterations >= SINGLE_PRECISION_STEPS):
-            state, step_sizes = splitting.state, splitting.step_sizes
+        if is_single and (is_rising or is_noise or iterations >= SINGLE_PRECISION_STEPS):
+            state, step_sizes = splitting.state.copy(), splitting.step_sizes
             del splitting
             splitting = start(np.float64)
             splitting.state[:] = splitting.anchor[:] = state

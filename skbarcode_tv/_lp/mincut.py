@@ -11,10 +11,9 @@ only where excess borders on deficit.
 import math
 
 import numpy as np
-from numba import uintp
 from numpy.typing import NDArray
 
-from .._jit import kernel
+from .._jit import kernel, uintp
 from .solution import Proof, Solution
 
 # Sharing passes, and more at larger weights since flow then travels further. Fewer leave
@@ -40,12 +39,11 @@ def solve(cost: NDArray, weight: float, prove: bool) -> Solution:
     # No edge need carry more than all the excess, and the bound keeps float32 from overflowing.
     capacity = min(weight, float(cost.size))
     passes = min(LEAST_PASSES + int(PASSES_PER_SQUARED_WEIGHT * capacity**2), MOST_PASSES)
-    rough_flow = _share(excess, exits, strides, capacity, passes)
-    flow = np.empty((cost.ndim, cost.size))
-    _apply_flow(rough_flow, flow, excess, strides, capacity)
-    del rough_flow
+    flow = _rough_flow(excess, exits, strides, capacity, passes)
     steps = np.array([step for stride in strides for step in (stride, -stride)])
-    tree, paths = _finish(excess, flow, exits, steps, capacity)
+    # NumPy's zeros take no memory until they are written, and most of these never are.
+    labels, rings = np.zeros((2, cost.size), np.uint32), np.zeros((2, cost.size + 1), np.intp)
+    tree, paths = _finish(excess, flow, exits, steps, capacity, labels, rings)
     proof = None
     if prove:
         field = flow.reshape(-1, *shape) / (weight or 1.0)
@@ -63,26 +61,48 @@ def _exits(shape: tuple[int, ...]) -> NDArray:
     return exits.ravel()
 
 
+def _rough_flow(
+    excess: NDArray, exits: NDArray, strides: tuple[int, ...], capacity: float, passes: int
+) -> NDArray:
+    """Share out `excess` in place, and return the flow that does it, one row an axis."""
+    axes = len(strides)
+    work = np.zeros((2 * axes + 2, excess.size + strides[0]), np.float32)
+    rough, ahead, (supply, shared) = work[:axes], work[axes:-2], work[-2:]
+    supply[: excess.size] = excess
+    _share(supply, shared, rough, ahead, exits, strides, capacity, passes)
+    flow = np.empty((axes, excess.size))
+    _apply_flow(rough, flow, excess, strides, capacity)
+    return flow
+
+
 @kernel
 def _share(
-    cost: NDArray, exits: NDArray, strides: tuple[int, ...], capacity: float, passes: int
-) -> NDArray:
-    """A flow that evens out the excess, by accelerated projected descent on its sum of squares."""
-    size, reach, real = cost.size, strides[0], np.float32
-    flow = np.zeros((len(strides), size), real)
-    ahead = np.zeros((len(strides), reach + size), real)
-    supply, excess = cost.astype(real), np.zeros(size + reach, real)
+    supply: NDArray,
+    excess: NDArray,
+    flow: NDArray,
+    ahead: NDArray,
+    exits: NDArray,
+    strides: tuple[int, ...],
+    capacity: float,
+    passes: int,
+) -> None:
+    """Even out the excess, by accelerated projected descent on its sum of squares.
+
+    `ahead` is the extrapolated flow, shifted by one stride of zeros. Each pass trails the one
+    before by one stride, so memory is read once for all of them.
+    """
+    size, reach, real = exits.size, strides[0], np.float32
     rate, limit = real(1 / (3 * len(strides))), real(capacity)
-    for done in range(passes):
-        momentum = real((done + 1) / (done + 4))
-        for front in range(0, size + reach, CHUNK):
-            for i in range(uintp(min(front, size)), uintp(min(front + CHUNK, size))):
+    for front in range(0, size + passes * reach, CHUNK):
+        for done in range(passes):
+            momentum, first = real((done + 1) / (done + 4)), front - done * reach
+            for i in range(uintp(max(first, 0)), uintp(min(max(first + CHUNK, 0), size))):
                 total = supply[i]
                 for axis in range(len(strides)):
                     total += ahead[axis, i + uintp(reach - strides[axis])]
                     total -= ahead[axis, i + uintp(reach)]
                 excess[i] = total
-            start, stop = max(front - reach, 0), min(max(front + CHUNK - reach, 0), size)
+            start, stop = max(first - reach, 0), min(max(first + CHUNK - reach, 0), size)
             for axis in range(len(strides)):
                 stride, bit = uintp(strides[axis]), exits.dtype.type(1 << 2 * axis)
                 for i in range(uintp(start), uintp(stop)):
@@ -90,7 +110,6 @@ def _share(
                     new = min(max(new, -limit), limit) if exits[i] & bit else real(0)
                     ahead[axis, i + uintp(reach)] = new + momentum * (new - flow[axis, i])
                     flow[axis, i] = new
-    return flow
 
 
 @kernel(fastmath=False)
@@ -156,7 +175,13 @@ def _border_pixels(tree: NDArray, flow: NDArray, steps: NDArray, capacity: float
 
 @kernel(fastmath=False)
 def _finish(
-    excess: NDArray, flow: NDArray, exits: NDArray, steps: NDArray, capacity: float
+    excess: NDArray,
+    flow: NDArray,
+    exits: NDArray,
+    steps: NDArray,
+    capacity: float,
+    labels: NDArray,
+    rings: NDArray,
 ) -> tuple[NDArray, int]:
     """Complete a maximum flow in place. Returns each pixel's tree, and the paths augmented."""
     size = excess.size
@@ -165,9 +190,9 @@ def _finish(
         tree[i] = np.int8(excess[i] > 0) - np.int8(excess[i] < 0)
     parent = np.full(size, ROOT, np.int8)
     # A pixel's depth below its root is known to be right if its stamp is the current path's.
-    depth, stamp = np.zeros(size, np.uint32), np.zeros(size, np.uint32)
-    active, active_ends = np.empty(size + 1, np.intp), np.zeros(2, np.intp)
-    orphans, orphan_ends = np.empty(size + 1, np.intp), np.zeros(2, np.intp)
+    depth, stamp = labels[0], labels[1]
+    active, active_ends = rings[0], np.zeros(2, np.intp)
+    orphans, orphan_ends = rings[1], np.zeros(2, np.intp)
     is_active = _border_pixels(tree, flow, steps, capacity)
     for pixel in range(size):
         if is_active[pixel]:

@@ -57,7 +57,7 @@ def convolution_matrix(psf: NDArray, shape: tuple[int, ...]) -> sparse.csr_array
     index = np.pad(np.arange(size).reshape(shape), margins, mode="symmetric")
     windows = np.lib.stride_tricks.sliding_window_view(index, psf.shape)
     taps = np.flip(psf)
-    columns = windows[(..., *np.nonzero(taps))].ravel()
+    columns = windows[..., taps != 0].ravel()
     values = taps[taps != 0].astype(np.float64)
     rows = np.repeat(np.arange(size), values.size)
     return sparse.csr_array((np.tile(values, size), (rows, columns)), shape=(size, size))

@@ -1,11 +1,11 @@
 """Share a pass over a large image among the cores."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
 
-import numba
+from .._jit import thread_limit
 
 # Waking a thread costs about as much as a pass over this many pixels.
 PIXELS_PER_THREAD = 250_000
@@ -19,7 +19,7 @@ class Team:
     """
 
     def __init__(self, pixels: int) -> None:
-        self.size = max(1, min(numba.config.NUMBA_NUM_THREADS, pixels // PIXELS_PER_THREAD))
+        self.size = max(1, min(thread_limit(), pixels // PIXELS_PER_THREAD))
         self._pool = ThreadPoolExecutor(self.size - 1) if self.size > 1 else None
 
     def __enter__(self) -> "Team":
@@ -29,12 +29,14 @@ class Team:
         if self._pool:
             self._pool.shutdown()
 
-    def run(self, function: Callable[..., Any], calls: Iterable[tuple]) -> None:
+    def run(self, function: Callable[..., Any], calls: list[tuple]) -> None:
         """Call `function` with each tuple of arguments, all at once."""
-        calls = list(calls)
-        shared = calls[1:] if self._pool else []
-        futures = [self._pool.submit(function, *call) for call in shared if self._pool]
-        for call in calls[: len(calls) - len(shared)]:
+        if self._pool is None:
+            for call in calls:
+                function(*call)
+            return
+        futures = [self._pool.submit(function, *call) for call in calls[1:]]
+        for call in calls[:1]:
             function(*call)
         for future in futures:
             future.result()
@@ -45,4 +47,4 @@ class Team:
             function(0, length, *arguments)
         else:
             cuts = [length * part // self.size for part in range(self.size + 1)]
-            self.run(function, ((*span, *arguments) for span in pairwise(cuts)))
+            self.run(function, [(*span, *arguments) for span in pairwise(cuts)])

@@ -3,15 +3,14 @@
 Arrays are flat, so that a loop runs over many rows at once and vectorises whatever the width.
 `axes` is a tuple of (stride, length) pairs; its length is known to the compiler, which unrolls
 the loops over it. The field has one row an axis, and is zero where an edge would cross the border.
-Every array has `margin` zeros before and after its pixels, so a neighbour can always be read.
+Arrays have `margin` zeros before their pixels and no fewer after, so any neighbour can be read.
 Indices are unsigned, because numba's test for a negative index stops vectorisation.
 """
 
 import numpy as np
-from numba import uintp
 from numpy.typing import NDArray
 
-from .._jit import kernel
+from .._jit import kernel, uintp
 
 Axes = tuple[tuple[int, int], ...]
 
@@ -96,7 +95,7 @@ def tv_sums(
 ) -> tuple[float, float, float]:
     """TV(u), the TV term's share of the gap, `weight·TV(u) − field·Du`, and ‖D(u − before)‖²."""
     real = u.dtype.type
-    size, limit = u.size - 2 * margin, real(weight)
+    size, limit = axes[0][0] * axes[0][1], real(weight)
     inside = np.empty((1, BLOCK), u.dtype)
     tv = slack = travel = 0.0
     for start in range(0, size, BLOCK):
@@ -148,7 +147,7 @@ def pixel_sums(
     The second is the most that a pull above 1 can cost, if a minimiser lies in [low, high].
     """
     real = u.dtype.type
-    size, zero, one = u.size - 2 * margin, real(0), real(1)
+    size, zero, one = axes[0][0] * axes[0][1], real(0), real(1)
     misfit = slack = excess = 0.0
     for start in range(margin, margin + size, BLOCK):
         block_misfit = block_slack = block_excess = zero
@@ -207,15 +206,14 @@ def denoise_sweep(
 ) -> None:
     """Take pixels [start, stop) through F1's steps `first` to `first + count − 1` after a restart.
 
-    Each step trails the one before by one stride, so memory is read once for all of them. The
+    Each step trails the one before by one margin, so memory is read once for all of them. The
     ends of the range move by their slopes every half-step: threads take shrinking ranges, which
     do not touch, and then the growing ranges between them.
     """
-    reach = axes[0][0]
     u, field, u_anchor, field_anchor = state[0], state[1:], anchor[0], anchor[1:]
-    for front in range(start - 2 * count * reach, stop + 3 * count * reach, SWEEP_CHUNK):
+    for front in range(start - 2 * count * margin, stop + 3 * count * margin, SWEEP_CHUNK):
         for half in range(2 * count):
-            behind = front - (half + 1) // 2 * reach
+            behind = front - (half + 1) // 2 * margin
             a = max(behind, start + half * start_slope)
             b = min(behind + SWEEP_CHUNK, stop + half * stop_slope)
             if a >= b:

@@ -21,7 +21,7 @@ MAX_ROUNDS = 12
 NOISY = 0.06
 # Texture must have this many times the variance of the noise, and this share of the image's range.
 TEXTURE_OVER_NOISE, LEAST_TEXTURE = 2.0, 0.04
-# Contrast, relative to the paper, may fall to this share of the image's typical contrast.
+# Contrast may fall to this share of the image's typical contrast.
 LEAST_CONTRAST = 0.6
 # A cell with this share of the largest weight trusts itself as much as its wider surroundings.
 EVEN_TRUST = 0.03
@@ -80,8 +80,10 @@ def _fit_levels(image: NDArray, step: int, black: float) -> tuple[NDArray, NDArr
         paper = np.maximum(light - black, LEAST_TEXTURE)
         ratio = np.maximum((light - dark) / paper, 1e-6)
         evidence = ndimage.gaussian_filter(share * (1 - share), 1.0) * ratio**2 + 1e-20
-        typical = float(np.average(ratio, weights=evidence))
-        contrast = paper * np.maximum(_spread(ratio, evidence), LEAST_CONTRAST * typical)
+        # Ink may keep its ratio to the paper, as in a shadow, or its difference, as in haze.
+        by_ratio, by_difference = (np.average(x, weights=evidence) for x in (ratio, ratio * paper))
+        least = LEAST_CONTRAST * np.minimum(by_ratio * paper, by_difference)
+        contrast = np.maximum(paper * _spread(ratio, evidence), least)
         fit, threshold, was_light = (light - contrast, contrast), light - contrast / 2, is_light
     return fit
 
