@@ -55,7 +55,7 @@ def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     default = Path(__file__).parents[1] / "docs" / "images" / "blur-curve.png"
     parser.add_argument("--output", type=Path, default=default)
-    parser.add_argument("--frames", type=int, default=12, help="frames for each point")
+    parser.add_argument("--frames", type=int, default=8, help="frames for each point")
     args = parser.parse_args(argv)
 
     readers = {
