@@ -24,10 +24,18 @@ _CRISP_MODULES, _PATCHY_MODULES = 0.45, 0.9
 _VIEWS = 5
 # A rival is tried if it scores this share of the best.
 _RIVAL_SHARE, _MOST_RIVALS = 0.72, 3
+# Fresh starts from what a fit has learnt, and how far one must move a corner to be worth it.
+_SECOND_OPINIONS, _NEWS_MODULES = 3, 0.45
 # Any layout explains a blurred code about this well. Clutter that has finer detail, it cannot.
-_CLUTTER_NOISE = 0.13
+_CLUTTER_NOISE = 0.15
+# With the fixed modules in plain sight it may be the camera's noise, but nothing reads past this.
+_HOPELESS_NOISE = 0.55
 # Clutter does not match any layout's fixed modules this well.
 _REAL_SCORE = 7.5
+# The most blurred codes that can be read still score more than this.
+_LEAST_SCORE = 3.6
+# Bits never come out of a patch that stays this much smoother than they would make it.
+_SMOOTH_SHARPNESS = -0.4
 
 
 class Attempts:
@@ -41,6 +49,7 @@ class Attempts:
         self.hypotheses = self._counted(rank(seen, symbologies, _VIEWS if candidate.is_likely else 1))
         #: The latest solution of the fit that has looked sharpest.
         self.best: Solution | None = None
+        self._latest: Fit
         self.solutions = self._solutions()
         h = self.hypotheses
         LOG.append(f"r{candidate.rating:.2f} {'inv' if candidate.inverted else ''} {candidate.format or ''} sz{candidate.side_px:.0f}@{candidate.corners_xy.mean(0).round()} " + (f"b{h[0].blur_modules:.2f} ag{h[0].agreement:.2f} " if h else "") + " ".join(f"{h.layout.format[0]}{h.layout.shape}:{h.score:.1f}" for h in h[:4]))
@@ -51,6 +60,11 @@ class Attempts:
         return bool(self.hypotheses) and self.hypotheses[0].is_clear
 
     @property
+    def is_worth_fitting(self) -> bool:
+        has_hope = bool(self.hypotheses) and self.hypotheses[0].score > _LEAST_SCORE
+        return self.is_clear or (has_hope and self.candidate.is_likely)
+
+    @property
     def is_real(self) -> bool:
         """Whether there is a code of a described symbology here, be it readable or not."""
         if not self.hypotheses or self.best is None:
@@ -59,25 +73,20 @@ class Attempts:
         return first.score > _REAL_SCORE or (self.is_clear and self.best.sharpness > CONVINCING)
 
     def _solutions(self) -> Iterator[Solution]:
-        if not (self.is_clear or (self.hypotheses and self.candidate.is_likely)):
+        if not self.is_worth_fitting:
             return
         first = self.hypotheses[0]
         opening, *others = _methods(first)
         yield from self._fit(first, opening)
-        if (best := self.best) is None:
-            return
-        if not self.is_clear and best.sharpness < CONVINCING and best.fit.noise > _CLUTTER_NOISE:
+        if (best := self.best) is None or (self._is_clutter(best) and first.score < 10):
             return
         rivals = [h for h in self.hypotheses[1:] if h.score > _RIVAL_SHARE * first.score]
         tries = [(rival, _methods(rival)[0]) for rival in rivals[:_MOST_RIVALS]]
         # A fit that sharpened had the right layout, and one that did not may have had a wrong one.
-        place = 0 if best.sharpness > CONVINCING else 1
+        place = 0 if best.sharpness > CONVINCING or first.score > _REAL_SCORE + 2 else 1
         tries[place:place] = [(first, method) for method in others]
-        if first.blur_modules > _CRISP_MODULES or not self.is_clear:
-            again = self._second_opinion(best.fit)
-            if again and again[0].score > first.score + 0.5:
-                self.hypotheses = again
-                tries.insert(0, (again[0], EVEN))
+        if first.blur_modules > _CRISP_MODULES or not self.is_clear or best.sharpness < CONVINCING:
+            yield from self._second_opinions()
         for hypothesis, method in tries:
             yield from self._fit(hypothesis, method)
 
@@ -89,13 +98,37 @@ class Attempts:
         for solution in run(self._pyramid, fit, method):
             LOG.append(("round", hypothesis.layout.shape, method, solution.fit.rounds, solution.sharpness, solution.fit.noise))
             is_later = self.best is not None and self.best is previous
-            if self.best is None or is_later or solution.sharpness > self.best.sharpness:
+            if self.best is None or is_later or _merit(solution) > _merit(self.best):
                 self.best = solution
-            previous = solution
+            previous, self._latest = solution, solution.fit
             yield solution
+            if self._is_clutter(solution):
+                return
 
-    def _second_opinion(self, fit: Fit) -> list[Hypothesis]:
-        """Rank again with the outline and the blur that a fit has learnt, right layout or not."""
+    def _is_clutter(self, solution: Solution) -> bool:
+        limit = _HOPELESS_NOISE if self.is_clear else _CLUTTER_NOISE
+        is_smooth = solution.sharpness < _SMOOTH_SHARPNESS and not self.is_clear
+        return solution.fit.rounds >= 4 and (solution.fit.noise > limit or is_smooth)
+
+    def _second_opinions(self) -> Iterator[Solution]:
+        """Start again from the outline and the blur that the last fit learnt, while that is news.
+
+        A fit with a wrong size, or with a corner a whole module off, still learns much of both.
+        """
+        for _ in range(_SECOND_OPINIONS):
+            fit = self._latest
+            again = self._rank_again(fit)
+            if not again or again[0].score < max(self.hypotheses[0].score - 1.5, _LEAST_SCORE):
+                return
+            pose = fit.frame.pose
+            moved = (again[0].corners_xy - pose.corners_xy) @ np.linalg.pinv(pose.axes_px).T
+            if again[0].layout.shape == fit.layout.shape and np.abs(moved).max() < _NEWS_MODULES:
+                return
+            self.hypotheses = again
+            LOG.append(f"again {again[0].layout.shape} {again[0].score:.1f} {np.abs(moved).max():.1f}")
+            yield from self._fit(again[0], EVEN)
+
+    def _rank_again(self, fit: Fit) -> list[Hypothesis]:
         outline = Candidate(clockwise(fit.frame.pose.corners_xy), fit.frame.inverted)
         if (seen := survey(self._pyramid, outline)) is None:
             return []
@@ -109,6 +142,11 @@ class Attempts:
             return hypotheses
         counts = count_rows(self._pyramid, best.corners_xy, best.layout.shape[0])
         return [replace(best, layout=best.layout.with_rows(n)) for n in counts] + hypotheses[1:]
+
+
+def _merit(solution: Solution) -> float:
+    """Patchy light can make bits out of anything, so sharpness under it counts for less."""
+    return solution.sharpness - 0.5 * solution.fit.frame.rectified
 
 
 def _methods(hypothesis: Hypothesis) -> list[Method]:

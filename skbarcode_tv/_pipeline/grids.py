@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 # Candidates of one group that may come to nothing before the rest are dropped, for a page of
 # this many pixels. A read earns one more, so a sheet of codes is followed to its end.
 _MISSES, _MISSES_PIXELS = 3, 640 * 480
+# A candidate that no layout could fill costs little, and counts for this much of a miss.
+_CHEAP_MISS = 0.3
 # Rounds that a candidate gets before the others have had their turn.
 _FIRST_ROUNDS = 6
 # Rounds for one candidate, and for all that fail on a page. A round on a symbol of more than
@@ -43,31 +45,24 @@ class GridSearch:
             return
         allowance = round(_MISSES * max(page.grey.size / _MISSES_PIXELS, 1) ** 0.25)
         for group in candidate_groups(page.pyramid, unread, self._symbologies, page.taken, page.expired):
-            misses = allowance
+            misses = float(allowance)
             for candidate in filter(self._is_new, group):
                 if misses <= 0 or page.expired():
                     break
                 self._seen.append(candidate)
-                if outcome := self.quickly(candidate):
+                attempts = self._attempts(candidate)
+                if attempts and (outcome := self._briefly(attempts)):
                     misses += 1
                     yield outcome
                 else:
-                    misses -= 1
+                    misses -= 1 if attempts else _CHEAP_MISS
 
-    def quickly(self, candidate: Candidate) -> Outcome | None:
-        """Try a candidate briefly. If that is not enough, it waits for `hard`."""
-        symbologies = [s for s in self._symbologies if candidate.format in (None, s.format)]
-        seen = survey(self._page.pyramid, candidate) if symbologies else None
-        if seen is None or not any(seen.options(symbologies)):
-            return None
-        # This loads numba, which a page with nothing to restore is spared.
-        from .attempts import Attempts
-
-        attempts = Attempts(self._page.pyramid, candidate, seen, symbologies)
-        if attempts.is_clear and (outcome := self._work(attempts, _FIRST_ROUNDS)):
-            return outcome
-        self._waiting.append(attempts)
-        return None
+    def at(self, candidates: Sequence[Candidate]) -> Iterator[Outcome]:
+        """Restore the given candidates and no others."""
+        for attempts in filter(None, map(self._attempts, candidates)):
+            if outcome := self._briefly(attempts):
+                yield outcome
+        yield from self.hard()
 
     def hard(self) -> Iterator[Outcome]:
         """Spend what is left of the page's rounds on the candidates that are still unread."""
@@ -84,12 +79,29 @@ class GridSearch:
                 yield unread_outcome(self._page.pyramid, attempts.best)
 
     def has_unread(self) -> bool:
-        return any(attempts.is_clear or attempts.candidate.is_likely for attempts in self._open())
+        return any(attempts.is_worth_fitting for attempts in self._open())
 
     def unexplained(self) -> list[Candidate]:
         """What looks like a code but has not been read, best first."""
         likely = (c for c in self._seen if c.is_likely and not self._page.is_taken(c.corners_xy))
         return sorted(likely, key=lambda candidate: -candidate.rating)
+
+    def _attempts(self, candidate: Candidate) -> "Attempts | None":
+        symbologies = [s for s in self._symbologies if candidate.format in (None, s.format)]
+        seen = survey(self._page.pyramid, candidate) if symbologies else None
+        if seen is None or not seen.options(symbologies):
+            return None
+        # This loads numba, which a page with nothing to restore is spared.
+        from .attempts import Attempts
+
+        return Attempts(self._page.pyramid, candidate, seen, symbologies)
+
+    def _briefly(self, attempts: "Attempts") -> Outcome | None:
+        """If a few rounds are not enough, the candidate waits for `hard`."""
+        if attempts.is_clear and (outcome := self._work(attempts, _FIRST_ROUNDS)):
+            return outcome
+        self._waiting.append(attempts)
+        return None
 
     def _open(self) -> Iterator["Attempts"]:
         def promise(attempts: "Attempts") -> float:
@@ -109,7 +121,7 @@ class GridSearch:
                 break
             if outcome := read_outcome(self._page.pyramid, solution, self._page.decoder):
                 return outcome
-            spent += max(1, (solution.modules.size / _ROUND_MODULES) ** 0.7)
+            spent += max(1, (solution.modules.size / _ROUND_MODULES) ** 0.6)
         self._rounds_left -= spent
         return None
 

@@ -1,6 +1,5 @@
 """`restore`: from an image to clean codes, for any decoder."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -67,19 +66,13 @@ def _with_restoration(page: Page, outcome: Outcome) -> Outcome:
     candidates = [Candidate(clockwise(code.corners), inverted) for inverted in (False, True)]
     if not is_convex(code.corners):
         return outcome
-    grids = GridSearch(alone)
-    for again in _tries(grids, candidates):
+    for again in GridSearch(alone).at(candidates):
         if again.code and again.code.data == code.data:
             return again
     for candidate in candidates:
         for restoration in patch_restorations(alone, candidate):
             return Outcome(code, restoration)
     return outcome
-
-
-def _tries(grids: GridSearch, candidates: list[Candidate]) -> Iterator[Outcome]:
-    yield from filter(None, map(grids.quickly, candidates))
-    yield from grids.hard()
 
 
 def _restored_bars(page: Page, code: Barcode) -> Outcome | None:

@@ -1,7 +1,7 @@
 """One fit from start to finish: solve for the modules, refit the rest, and go round again."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,6 +50,8 @@ def start(pyramid: Pyramid, hypothesis: Hypothesis, inverted: bool, method: Meth
     if method.snap:
         pose = snap_to_edges(pyramid, pose, layout, inverted)
     frame = (rectified_frame if method.rectified else affine_frame)(pyramid, pose, inverted)
+    if not hypothesis.has_margin:
+        frame = replace(frame, quiet_samples=0)
     to_frame = np.linalg.pinv(frame.axes_px)
     module_samples = float(np.sqrt(abs(np.linalg.det(to_frame @ pose.axes_px))))
     blur, axes = hypothesis.blur, hypothesis.blur_axes

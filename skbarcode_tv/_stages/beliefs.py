@@ -16,9 +16,9 @@ from . import band_kernels
 
 # A fair coin's precision, and the range that a stand-in's precision is held to.
 _COIN = 4.0
-_LOOSEST, _TIGHTEST = 1.5, 400.0
+_LOOSEST, _TIGHTEST = 1.5, 80.0
 # The share of each update that is taken: full steps oscillate.
-_DAMPING = 0.5
+_DAMPING = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,21 @@ class Beliefs:
     @classmethod
     def undecided(cls, count: int) -> "Beliefs":
         return cls(np.full(count, 0.5, np.float32), np.full(count, 1 / _COIN, np.float32))
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What images say of the free modules: the normal equations `band · u = pull`."""
+
+    band: np.ndarray
+    pull: np.ndarray
+
+    def after(self, earlier: "Evidence", keep: float) -> "Evidence":
+        """This and the share `keep` of what other images said of the same modules."""
+        band = np.zeros((len(self.pull), max(self.band.shape[1], earlier.band.shape[1])), np.float32)
+        band[:, : earlier.band.shape[1]] = np.float32(keep) * earlier.band
+        band[:, : self.band.shape[1]] += self.band
+        return Evidence(band, self.pull + np.float32(keep) * earlier.pull)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +102,9 @@ def _meeting_offsets(matrix: Stamps) -> np.ndarray:
     return cv2.matchTemplate(padded, support, cv2.TM_CCORR) > 0.5
 
 
-def infer(band: np.ndarray, pull: np.ndarray, beliefs: Beliefs) -> Posterior:
-    """Combine the image's normal equations `band · u = pull` with the stand-ins."""
+def infer(evidence: Evidence, beliefs: Beliefs) -> Posterior:
+    """Combine the evidence with the stand-ins."""
+    band, pull = evidence.band, evidence.pull
     count, reach = band.shape
     prior = 1 / beliefs.variance
     upper = np.zeros((count, reach + band_kernels.PADDING), np.float32)
@@ -105,10 +121,10 @@ def infer(band: np.ndarray, pull: np.ndarray, beliefs: Beliefs) -> Posterior:
     return Posterior(mean, upper, pivots, log_odds, precision)
 
 
-def revise(beliefs: Beliefs, posterior: Posterior, hint: np.ndarray | float = 0.0) -> Beliefs:
-    """Match each stand-in to a true bit. `hint` is log odds from outside this image."""
+def revise(beliefs: Beliefs, posterior: Posterior) -> Beliefs:
+    """Match each stand-in to a true bit."""
     odds, precision = posterior.log_odds, posterior.precision
-    dark = 1 / (1 + np.exp(-np.clip(odds + hint, -20, 20)))
+    dark = 1 / (1 + np.exp(-np.clip(odds, -20, 20)))
     prior = np.clip(1 / (dark * (1 - dark) + 1e-4) - precision, _LOOSEST, _TIGHTEST)
     mean = np.clip(dark + (precision * (dark - 0.5) - odds) / prior, -0.6, 1.6)
     return Beliefs(

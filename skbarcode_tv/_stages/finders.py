@@ -15,6 +15,9 @@ from .rectify import Pyramid
 
 # The threshold's window, in pixels of a level: it suits modules of 1.5 to 8 of them.
 _WINDOW = 25
+# Grey levels below the local mean that count as dark: more than a flat area's grain, which
+# halves with each level.
+_GRAIN = 4
 # A finder's partners are among its nearest neighbours, even on a sheet of codes.
 _NEIGHBOURS = 12
 _MOST_FINDERS = 600
@@ -36,7 +39,7 @@ def find_by_finders(
     """Candidates of both polarities from three finders, or from two that have no third."""
     found: tuple[list[_Finder], list[_Finder]] = [], []
     for index in levels:
-        mask = _dark_mask(pyramid.level(index))
+        mask = _dark_mask(pyramid.level(index), max(_GRAIN >> index, 1))
         erase(mask, taken, index, 0)
         for inverted, finder in _finders(mask, index, symbology.finder):
             known = found[inverted]
@@ -51,10 +54,10 @@ def find_by_finders(
     ]
 
 
-def _dark_mask(image: np.ndarray) -> np.ndarray:
+def _dark_mask(image: np.ndarray, grain: int) -> np.ndarray:
     smooth = cv2.GaussianBlur(image, (0, 0), 0.6)
     return cv2.adaptiveThreshold(
-        smooth, 255, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY_INV, _WINDOW, 0
+        smooth, 255, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY_INV, _WINDOW, grain
     )
 
 

@@ -36,6 +36,7 @@ class Hypothesis:
     blur: Blur
     #: Takes the blur's samples to the image's pixels.
     blur_axes: np.ndarray
+    has_margin: bool
 
     @property
     def is_clear(self) -> bool:
@@ -89,15 +90,14 @@ def rank(
     options = survey.options(symbologies)
     if not options:
         return []
-    size = np.array(survey.size, np.float32)
     start = (box(*survey.size) + MARGIN - 0.5).astype(np.float32).ravel()
     finalists: list[_Trial] = []
     for view in islice(_views(survey, blur), views):
         trials = [_Trial(layout, turn, view, start.copy()) for layout, turn in options]
         for trial in trials:
-            _align(trial, size, thorough=False)
+            _align(trial, survey, thorough=False)
         for trial in sorted(trials, key=lambda trial: -trial.score)[:_FINALISTS]:
-            _align(trial, size, thorough=True)
+            _align(trial, survey, thorough=True)
             finalists.append(trial)
         finalists.sort(key=lambda trial: -trial.score)
         if finalists[0].agreement > _PLAIN_AGREEMENT and finalists[0].score > _PLAIN_SCORE:
@@ -108,7 +108,7 @@ def rank(
         if (trial.layout, trial.turn) not in ranked and is_convex(corners):
             corners = np.roll(corners, -trial.turn, axis=0).astype(np.float64)
             ranked[trial.layout, trial.turn] = Hypothesis(
-                trial.layout, corners, trial.score, trial.agreement, trial.view.blur, survey.axes_px
+                trial.layout, corners, trial.score, trial.agreement, trial.view.blur, survey.axes_px, survey.has_margin
             )
     return list(ranked.values())
 
@@ -139,13 +139,13 @@ def _view(blur: Blur, sharp: np.ndarray) -> _View:
     return _View(blur, sharp, correlation)
 
 
-def _align(trial: _Trial, size: np.ndarray, *, thorough: bool) -> None:
-    template = _template(trial.layout, trial.turn)
+def _align(trial: _Trial, survey: Survey, *, thorough: bool) -> None:
+    template = _template(trial.layout, trial.turn, survey.has_margin, survey.size)
     moves = template.fine_moves if thorough else template.rough_moves
     values = np.empty(template.points.shape[1], np.float32)
-    climb(trial.view.values, template.points, trial.corners, moves * np.tile(size, 4), values)
+    climb(trial.view.values, template.points, trial.corners, moves, values)
     # Neighbouring samples are alike, so a template of long runs matches more often by chance.
-    between = look_up(trial.view.correlation, template.lags_xy * size + 32)
+    between = look_up(trial.view.correlation, template.lags_xy)
     count = len(template.signs)
     variance = float(np.vdot(between, template.self_correlation))
     variance = max(variance, 0.6 * count * float(trial.view.correlation[32, 32]), 1e-6)
@@ -154,7 +154,7 @@ def _align(trial: _Trial, size: np.ndarray, *, thorough: bool) -> None:
 
 
 @lru_cache(maxsize=2048)
-def _template(layout: Layout, turn: int) -> _Template:
+def _template(layout: Layout, turn: int, has_margin: bool, size: tuple[int, int]) -> _Template:
     fixed = np.rot90(layout.fixed, -turn)
     rows, columns = fixed.shape
     counts = np.array([columns, rows], np.float32)
@@ -165,17 +165,19 @@ def _template(layout: Layout, turn: int) -> _Template:
     rim = np.argwhere(np.pad(np.zeros((rows - 2, columns - 2)), 1, constant_values=1) * (signed == 0))
     xy = (np.concatenate([inside, quiet, rim])[:, ::-1] + 0.5) / counts
     weights = np.r_[signs, np.full(len(quiet), -_QUIET_WEIGHT), np.full(len(rim), _RIM_WEIGHT)]
+    if not has_margin:
+        xy, weights = xy[: len(signs)], signs
     lags = np.arange(-_LAGS, _LAGS + 1)
     taper = 1 - np.abs(lags) / (_LAGS + 2)
     self_correlation = cv2.matchTemplate(np.pad(signed, _LAGS), signed, cv2.TM_CCORR)
-    module = np.tile(1 / counts, 4)
+    module = np.tile(size / counts, 4)
     # Corners are found to a share of the side, which in a large symbol is several modules.
     far = [step * _SIDES for step in (4, 3, 2, 1) if step < counts.max() / 30]
     far += [step * _CORNERS for step in (3, 1.5) if step < counts.max() / 30]
     return _Template(
         np.ascontiguousarray(np.column_stack([xy, weights]).T, np.float32),
         signs,
-        (np.stack(np.meshgrid(lags, lags), axis=-1) / counts).astype(np.float32),
+        (np.stack(np.meshgrid(lags, lags), axis=-1) * size / counts + 32).astype(np.float32),
         (self_correlation * np.outer(taper, taper)).astype(np.float32),
         (np.concatenate([*far, _ROUGH_MOVES]) * module).astype(np.float32),
         (np.concatenate([*far, _FINE_MOVES]) * module).astype(np.float32),

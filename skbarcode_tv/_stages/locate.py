@@ -26,6 +26,8 @@ _NARROW = _Search(50, 41, (0.85, 0.7, 0.52))
 _SMALL_PIXELS = 100_000
 _SMALLEST_SIDE = 13
 _LONGEST_ASPECT = 9.0
+# Fine detail in a blob's middle, as a share of its depth: solid shapes and shadows have less.
+_LEAST_DETAIL = 0.035
 # The share of its hull that a blob fills, and of its quadrilateral that the hull fills.
 _LEAST_SOLID, _LEAST_SQUARE = 0.62, 0.84
 # A level with more pixels than this is searched only by a thorough scan.
@@ -55,9 +57,16 @@ class Candidate:
         return abs(area(self.corners_xy)) ** 0.5
 
     @property
+    def promise(self) -> float:
+        """The order of trying. Small blobs are mostly letters, or parts of a larger code."""
+        if self.format:
+            return self.rating
+        return self.rating + 0.2 * math.log2(min(self.side_px, 1.6 * _LIKELY_SIDE_PX))
+
+    @property
     def is_likely(self) -> bool:
         """Whether it is worth an effort even if no fixed pattern shows."""
-        return self.rating > _LIKELY_RATING and self.side_px > _LIKELY_SIDE_PX
+        return not self.format and self.rating > _LIKELY_RATING and self.side_px > _LIKELY_SIDE_PX
 
 
 def search_levels(pyramid: Pyramid, *, fine: bool) -> list[int]:
@@ -87,8 +96,9 @@ def find_blobs(
     white = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, np.ones((search.white_window,) * 2, np.uint8))
     ratio = cv2.divide(merged, white, scale=255)
     erase(ratio, taken, index, 255)
+    detail = cv2.divide(cv2.absdiff(smooth, cv2.blur(smooth, (5, 5))), white, scale=255)
     found = []
-    for quad, fill in _quadrilaterals(ratio, search):
+    for quad, fill in _quadrilaterals(ratio, detail, search):
         if (rating := fill * _rate(smooth, quad)) > _LEAST_RATING:
             found.append(Candidate((quad + 0.5) * 2**index - 0.5, inverted, rating))
     return found
@@ -104,7 +114,7 @@ def distinct(candidates: list[Candidate], alike: float) -> list[Candidate]:
     """Best first, without those that overlap a better one by more than `alike`."""
     kept: list[Candidate] = []
     bounds = np.empty((len(candidates), 4))
-    for candidate in sorted(candidates, key=lambda c: -c.rating):
+    for candidate in sorted(candidates, key=lambda c: -c.promise):
         low, high = candidate.corners_xy.min(axis=0), candidate.corners_xy.max(axis=0)
         before = bounds[: len(kept)]
         near = np.flatnonzero(((before[:, :2] < high) & (before[:, 2:] > low)).all(axis=1))
@@ -119,7 +129,7 @@ def distinct(candidates: list[Candidate], alike: float) -> list[Candidate]:
 
 
 def _quadrilaterals(
-    ratio: np.ndarray, search: _Search
+    ratio: np.ndarray, detail: np.ndarray, search: _Search
 ) -> Iterator[tuple[np.ndarray, float]]:
     """Blobs that are nearly quadrilaterals, each with how well it fills its own."""
     seen = set()
@@ -130,6 +140,10 @@ def _quadrilaterals(
             size = -cv2.contourArea(contour, True)
             if not 0.7 * _SMALLEST_SIDE**2 < size < search.largest_side**2:
                 continue
+            left, top, width, height = bounds = cv2.boundingRect(contour)
+            middle = np.s_[top + height // 3 : top + height - height // 3, left + width // 3 : left + width - width // 3]
+            if cv2.mean(detail[middle])[0] < _LEAST_DETAIL * (255 - cv2.mean(ratio[middle])[0]):
+                continue
             hull = cv2.convexHull(contour)
             hull_size = cv2.contourArea(hull)
             if size < _LEAST_SOLID * hull_size:
@@ -137,7 +151,7 @@ def _quadrilaterals(
             _, sides, _ = cv2.minAreaRect(hull)
             if min(sides) < max(7, max(sides) / _LONGEST_ASPECT) or hull_size < 0.7 * sides[0] * sides[1]:
                 continue
-            if (key := (cv2.boundingRect(hull), round(8 * math.log(size)))) in seen:
+            if (key := (bounds, round(8 * math.log(size)))) in seen:
                 continue
             seen.add(key)
             quad = enclosing_quadrilateral(hull[:, 0])

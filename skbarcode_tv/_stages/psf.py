@@ -10,10 +10,11 @@ from .imaging import EDGE_SIGMA
 # Samples from the middle: a streak of twelve modules fits.
 _LARGEST_RADIUS = 13
 # Values below this share of the peak are noise, and would keep the support from shrinking.
-_FAINTEST = 0.03
+_FAINTEST = 0.018
 _SWEEPS = 60
 # The penalty on the kernel's gradient, relative to the weight of the data on one of its values.
-_SMOOTHNESS = 2e-3
+_SMOOTHNESS = 5e-4
+_PRIOR = 0.4
 
 
 def splat(points_xy: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -48,6 +49,7 @@ def refit_psf(
     sharp: list[np.ndarray],
     residuals: list[np.ndarray],
     weights: np.ndarray,
+    noise: float,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Least squares for the kernel that takes each `sharp` image nearer to what was seen.
 
@@ -67,7 +69,9 @@ def refit_psf(
     correlation = _near_zero(power, 2 * ry, 2 * rx)
     slope = -_near_zero(pull, ry, rx)
     laplacian = np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]], np.float32)
-    laplacian *= _SMOOTHNESS * 0.25 * correlation[2 * ry, 2 * rx]
+    roughness = np.vdot(psf, cv2.filter2D(psf, -1, laplacian, borderType=cv2.BORDER_CONSTANT))
+    # A prior that expects the new kernel to be about as rough as the last.
+    laplacian *= _SMOOTHNESS * correlation[2 * ry, 2 * rx] + _PRIOR * noise**2 * np.count_nonzero(psf) / roughness
     correlation[2 * ry - 1 : 2 * ry + 2, 2 * rx - 1 : 2 * rx + 2] += laplacian
     slope += cv2.filter2D(psf, -1, laplacian, borderType=cv2.BORDER_CONSTANT)
     # The light takes up any change in the kernel's sum, so most of that stiffness can go.

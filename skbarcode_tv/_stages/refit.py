@@ -14,9 +14,10 @@ from .registration import register
 from .solution import Solution
 
 # In darkness. The model is never better than this, and trusting it more makes bits flip.
-_LEAST_NOISE = 0.012
-# A neighbourhood whose residual is this many times the noise counts half.
-_OUTLIER = 2.1
+_LEAST_NOISE = 0.018
+# A neighbourhood whose residual is this many times the noise counts half. Under heavy blur a
+# large residual more often means that the pose is still off, and must be heeded.
+_OUTLIER, _BLURRED_OUTLIER = 2.1, 4.5
 
 
 def refit(solution: Solution, pyramid: Pyramid) -> Fit:
@@ -26,7 +27,7 @@ def refit(solution: Solution, pyramid: Pyramid) -> Fit:
     if solution.posterior is not None:
         sharp.append(fit.sharp.apply(solution.error))
         residuals.append(-solution.blurred_error)
-    psf, psf_shift_xy = refit_psf(fit.psf, sharp, residuals, fit.weights)
+    psf, psf_shift_xy = refit_psf(fit.psf, sharp, residuals, fit.weights, fit.noise)
     frame, light = fit.frame.moved(step.shift_xy + psf_shift_xy), step.light
     if frame.rectified:
         light = refit_patchy_light(light, step.residual, solution.model, fit.weights)
@@ -36,7 +37,8 @@ def refit(solution: Solution, pyramid: Pyramid) -> Fit:
     noise = max(float(np.sqrt(energy / (fit.weights.sum() + 1e-6))), _LEAST_NOISE)
     # Where the tone curve is steep, it has magnified the camera's noise.
     weights = in_reach(frame) / np.maximum(light.slope(light.tone(solution.model)) ** 2, 1)
-    weights /= 1 + local_mean(weights * step.residual**2, 0.6) / np.float32(_OUTLIER * noise) ** 2
+    outlier = noise * (_OUTLIER if frame.rectified else _BLURRED_OUTLIER)
+    weights /= 1 + local_mean(weights * step.residual**2, 0.6) / np.float32(outlier**2)
     return replace(
         fit,
         frame=frame,

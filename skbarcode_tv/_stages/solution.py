@@ -7,15 +7,13 @@ import numpy as np
 
 from .._lp import grid
 from .._symbologies.layout import FREE
-from .beliefs import Beliefs, Posterior, band_reach, infer, normal_band, revise
+from .beliefs import Beliefs, Evidence, Posterior, band_reach, infer, normal_band, revise
 from .fit import Fit
 
 # The paper's λ̄ = 200. Modules are independent, so smoothing them only settles ties.
 _TV_WEIGHT = 1 / 200
 # Each round starts from the last, so a few dozen steps stay near the optimum.
 _LP_ITERATIONS = 30
-# The LP gives no odds. A module that it puts at 0 or 1 is right about 199 times in 200.
-_LP_ODDS = 5.3
 # Expectation propagation costs modules × diagonals² multiplications; above this, the LP serves.
 _MOST_BAND_WORK = 6e8
 
@@ -31,13 +29,6 @@ class Solution:
     sharpness: float
     posterior: Posterior | None = None
     beliefs: Beliefs | None = None
-
-    @property
-    def log_odds(self) -> np.ndarray:
-        """What this image alone says of each free module being dark."""
-        if self.posterior is not None:
-            return self.posterior.log_odds
-        return _LP_ODDS * (2 * self.modules.ravel()[self.fit.free] - 1)
 
     @cached_property
     def model(self) -> np.ndarray:
@@ -67,17 +58,25 @@ def relax(fit: Fit) -> Solution:
     return Solution(fit, modules, pushed, float(np.abs(2 * modules[free] - 1).mean()) - 0.65)
 
 
-def propagate(fit: Fit, hint: np.ndarray | float = 0.0) -> Solution:
-    """One pass of expectation propagation. `hint` is log odds of each free module being dark."""
+def gather_evidence(fit: Fit) -> Evidence | None:
+    """The frame's normal equations, or None if they are too many to solve."""
     free = fit.matrix.only(fit.free)
     reach = band_reach(free)
     if len(fit.free) * reach**2 > _MOST_BAND_WORK:
+        return None
+    pull = free.adjoint(fit.precision * (fit.darkness - fit.matrix.apply(fit.pinned)))
+    return Evidence(normal_band(free, fit.precision, reach), pull)
+
+
+def propagate(fit: Fit, evidence: Evidence | None = None, passes: int = 1) -> Solution:
+    """Expectation propagation on the given evidence, or on the frame's own."""
+    if (evidence := evidence or gather_evidence(fit)) is None:
         return relax(fit)
-    mean, modules = fit.pinned, fit.pinned
-    pull = free.adjoint(fit.precision * (fit.darkness - fit.matrix.apply(mean)))
     beliefs = fit.beliefs or Beliefs.undecided(len(fit.free))
-    posterior = infer(normal_band(free, fit.precision, reach), pull, beliefs)
+    for _ in range(passes):
+        posterior = infer(evidence, beliefs)
+        beliefs = revise(beliefs, posterior)
+    mean, modules = fit.pinned, fit.pinned
     mean.ravel()[fit.free] = posterior.mean
-    modules.ravel()[fit.free] = 0.5 + 0.5 * np.tanh((posterior.log_odds + hint) / 2)
-    beliefs = revise(beliefs, posterior, hint)
+    modules.ravel()[fit.free] = 0.5 + 0.5 * np.tanh(posterior.log_odds / 2)
     return Solution(fit, modules, mean, posterior.sharpness, posterior, beliefs)

@@ -16,8 +16,12 @@ from .rectify import Pyramid
 MARGIN = 16
 _MOST_TILES = 8
 # Modules for each crossing of the mean along a line: 2 when sharp, more as blur merges them.
-_MODULES_A_CROSSING = (0.9, 7.0)
+_MODULES_A_CROSSING = (0.9, 6.0)
+# A large symbol is not readable under a blur that merges more than this many.
+_MODULES_WHEN_MANY = 3.2
 _SAMPLES_A_CROSSING = 4.6
+# Fine texture has hundreds of layouts to try, so it must look more like a code to be surveyed.
+_FINE_CROSSINGS, _FINE_RATING = 22, 0.5
 # Under a pixel a module, nothing can be read.
 _LEAST_PITCH_PX = 0.95
 
@@ -32,6 +36,8 @@ class Survey:
     to_image: np.ndarray
     width: Extent
     height: Extent
+    #: Whether a quiet zone shows on every side.
+    has_margin: bool
 
     @property
     def inner(self) -> np.ndarray:
@@ -58,30 +64,36 @@ class Survey:
 
 
 def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
-    """None when the candidate is no darker than its margin, or has no texture."""
+    """None when the candidate's texture is not a code's."""
     corners = candidate.corners_xy
     lengths = side_lengths(corners)
     crossings = _crossings(pyramid, corners, lengths)
     if min(crossings) < 1.2 or max(crossings) < 2.2:
         return None
+    if max(crossings) > _FINE_CROSSINGS and candidate.rating < _FINE_RATING:
+        return None
     width, height = _patch_size(lengths, crossings, candidate.modules)
     patch = pyramid.patch(corners, (width, height), MARGIN)
     if candidate.inverted:
         patch = 1 - patch
-    paper = _paper(patch)
-    darkness = 1 - patch / np.maximum(paper, 1e-3)
-    inner = darkness[MARGIN:-MARGIN, MARGIN:-MARGIN]
-    if inner.mean() < 0.01:
+    inner = patch[MARGIN:-MARGIN, MARGIN:-MARGIN]
+    level, spread = float(inner.mean()), float(inner.std())
+    paper, dimmest_side = _paper(patch)
+    has_margin = dimmest_side > level + 0.35 * spread
+    darkness = 1 - patch / np.maximum(paper if has_margin else level + 2 * spread, 1e-3)
+    if (depth := darkness[MARGIN:-MARGIN, MARGIN:-MARGIN].mean()) < 0.01:
         return None
-    darkness *= np.float32(0.5 / inner.mean())
+    darkness = (darkness * (0.5 / depth)).astype(np.float32)
     extents = []
     for axis, length, count in zip((1, 0), lengths, crossings, strict=True):
         fewest, most = (factor * count for factor in _MODULES_A_CROSSING)
-        most = min(most + 4, length / _LEAST_PITCH_PX, inner.shape[axis] / 1.25)
+        most = min(most + 4, _MODULES_WHEN_MANY * count + 45, length / _LEAST_PITCH_PX, inner.shape[axis] / 1.25)
         if candidate.modules:
-            fewest, most = 0.85 * candidate.modules - 2.5, 1.15 * candidate.modules + 2.5
+            # Finders that can be seen leave the modules distinct as well.
+            fewest = 0.85 * candidate.modules - 2.5
+            most = min(1.15 * candidate.modules + 2.5, 3.6 * max(crossings) + 4)
         extents.append(Extent(length, fewest, most))
-    return Survey(darkness, homography(box(width, height), corners), *extents)
+    return Survey(darkness, homography(box(width, height), corners), *extents, has_margin)
 
 
 def _patch_size(
@@ -121,8 +133,8 @@ def _crossings(
     return across, down
 
 
-def _paper(patch: np.ndarray) -> np.ndarray:
-    """A plane through the lightest level found outside each stretch of the border."""
+def _paper(patch: np.ndarray) -> tuple[np.ndarray, float]:
+    """A plane through the lightest level outside each stretch of border, and the dimmest side's."""
     height, width = (side - 2 * MARGIN for side in patch.shape)
     reach, stretches = 10, 4
     along = (np.arange(stretches) + 0.5) / stretches
@@ -140,4 +152,4 @@ def _paper(patch: np.ndarray) -> np.ndarray:
     basis = np.stack([np.ones_like(xs), xs, ys], axis=1)
     level, slope_x, slope_y = np.linalg.lstsq(basis, levels, rcond=None)[0]
     x, y = ((np.arange(side + 2 * MARGIN) - MARGIN + 0.5) / side for side in (width, height))
-    return (level + slope_x * x + slope_y * y[:, None]).astype(np.float32)
+    return level + slope_x * x + slope_y * y[:, None], float(levels.reshape(4, -1).mean(axis=1).min())

@@ -9,7 +9,7 @@ from .._pipeline.outcomes import read_outcome
 from .._pipeline.page import Outcome, Page
 from .._pipeline.rounds import CONVINCING, EVEN, run
 from .._stages import psf as psfs
-from .._stages.beliefs import Beliefs
+from .._stages.beliefs import Evidence
 from .._stages.blur import Blur
 from .._stages.fit import Fit, start_fit
 from .._stages.frame import affine_frame, rectified_frame
@@ -17,22 +17,27 @@ from .._stages.geometry import Pose, covered, lattice, project
 from .._stages.light import local_mean
 from .._stages.rectify import Pyramid
 from .._stages.refit import refit
-from .._stages.solution import Solution, propagate
+from .._stages.solution import Solution, gather_evidence, propagate
 
 LOG = []
 # How far a code may move between frames and still be followed, in modules.
 _REACH_MODULES = 8
-# Rounds that fit a frame's pose, light and PSF to the modules, when those are known.
-_KNOWN_ROUNDS = 3
-_GATHERING_ROUNDS = 3
-# Log odds. Evidence is capped, as the frames' errors are not quite independent; at `_SURE` a
-# module is taken as known.
-_MOST_ODDS, _SURE = 12.0, 4.0
-# A frame agrees with the evidence if it overturns no more than this share of the known modules.
-# Two symbols that differ in one character differ in several times as many.
-_MOST_OVERTURNED = 0.012
-# A frame with less precision than this on each module could not show that the label has changed.
-_LEAST_PRECISION = 3.0
+# Rounds that fit a frame's pose, light and PSF to the modules so far.
+_FITTING_ROUNDS = 3
+# Above this noise, in darkness, a read still leaves too many wrong modules to fit a frame to.
+_NOISY = 0.085
+# The share of the evidence that is carried into the next frame.
+_KEEP = 0.9
+# Passes over the pooled evidence while the code is unread. They start afresh in each frame, or
+# the first frame's mistakes would hold each other in place.
+_GATHERING_PASSES = 6
+# A frame agrees with a set of modules if it overturns no more than this share of them, and this
+# many. Two symbols that differ in one character differ in 20 modules or more.
+_STRICT_SHARE, _MOST_OVERTURNED = 0.015, 8
+# While the modules are still guesses, a frame joins the pool unless it overturns this share.
+_LOOSE_SHARE = 0.1
+# With less precision than this on each module, a frame would miss over half of such changes.
+_LEAST_PRECISION = 8.5
 # Frames that a track may go without support, and that it may gather before a new search.
 _MOST_LOST, _MOST_GATHERED = 2, 8
 
@@ -41,11 +46,12 @@ class Track:
     def __init__(self, solution: Solution, is_read: bool) -> None:
         self.is_read = is_read
         self._lost = self._gathered = 0
-        self._restart(solution)
+        self._last = solution
+        self._evidence = gather_evidence(solution.fit)
 
     @property
     def corners_xy(self) -> np.ndarray:
-        return self._fit.frame.pose.corners_xy
+        return self._last.fit.frame.pose.corners_xy
 
     @property
     def is_alive(self) -> bool:
@@ -66,33 +72,38 @@ class Track:
 
     def follow(self, page: Page) -> Outcome | None:
         """The code, if this frame supports it and the evidence so far reads."""
-        was_read, self.is_read = self.is_read, False
+        is_known = self.is_read and self._last.fit.noise < _NOISY
+        self.is_read = False
         self._lost += 1
         if (fit := self._moved(page.pyramid)) is None:
             return None
-        solution = self._fitted(page.pyramid, fit, was_read)
-        if solution is not None and self._agrees(solution):
-            self._fit = solution.fit
-            self._odds = np.clip(self._odds + solution.log_odds, -_MOST_ODDS, _MOST_ODDS)
-            self._lost, self._gathered = 0, self._gathered + 1
-            outcome = read_outcome(page.pyramid, replace(solution, modules=self._modules()), page.decoder)
-        else:
+        if (fit := self._fitted(page.pyramid, fit, is_known)) is None:
+            return None
+        own, outcome = gather_evidence(fit), None
+        if own and self._evidence:
+            pooled = own.after(self._evidence, _KEEP)
+            if is_known:
+                solution = propagate(replace(fit, beliefs=self._last.beliefs), pooled)
+            else:
+                solution = propagate(replace(fit, beliefs=None), pooled, _GATHERING_PASSES)
+            overturned, is_telling = _overturned(solution, own)
+            modules = len(own.pull)
+            is_vouched = is_telling and overturned <= min(_STRICT_SHARE * modules, _MOST_OVERTURNED)
+            if is_vouched or (not is_known and overturned <= _LOOSE_SHARE * modules):
+                self._last, self._evidence = solution, pooled
+                self._lost, self._gathered = 0, self._gathered + 1
+            if is_vouched:
+                outcome = read_outcome(page.pyramid, solution, page.decoder)
+        if outcome is None and (is_known or self._lost):
             outcome = self._alone(page, fit)
         self.is_read = outcome is not None
+        if self.is_read:
+            self._gathered = 0
         return outcome
-
-    def _restart(self, solution: Solution) -> None:
-        self._fit = solution.fit
-        self._odds = np.clip(solution.log_odds, -_MOST_ODDS, _MOST_ODDS)
-
-    def _modules(self) -> np.ndarray:
-        modules = self._fit.pinned
-        modules.ravel()[self._fit.free] = 0.5 + 0.5 * np.tanh(self._odds / 2)
-        return modules
 
     def _moved(self, pyramid: Pyramid) -> Fit | None:
         """A fit at the place where the last frame's code best matches this frame."""
-        last, modules = self._fit, self._modules()
+        last, modules = self._last.fit, self._last.modules
         pose = last.frame.pose
         xs, ys = (np.arange(-_REACH_MODULES - 2, n + _REACH_MODULES + 2) + 0.5 for n in pose.shape[::-1])
         points = pose.to_image(lattice(xs, ys))
@@ -110,51 +121,50 @@ class Track:
         shift[:2, 2] = pose.axes_px @ step
         moved = Pose(shift @ pose.matrix, pose.bend)
         make_frame = rectified_frame if last.frame.rectified else affine_frame
-        frame = make_frame(pyramid, moved, last.frame.inverted)
+        frame = make_frame(pyramid, moved, last.frame.inverted, last.frame.quiet_samples)
         if not frame.is_sound():
             return None
         # Shake draws a new path in every frame, so the last PSF is widened to admit any.
         blur = psfs.to_blur(last.psf, np.eye(2), 0)
-        wide = replace(blur, sigma=0.7 + 0.5 * blur.spread, points_xy=0.6 * blur.points_xy)
+        wide = replace(blur, sigma=0.7 + 0.55 * blur.spread, points_xy=0.6 * blur.points_xy)
         psf = psfs.from_blur(wide, np.linalg.pinv(frame.axes_px) @ last.frame.axes_px, 0)
         return start_fit(last.layout, frame, psf, modules, last.light.curve)
 
-    def _fitted(self, pyramid: Pyramid, fit: Fit, is_known: bool) -> Solution | None:
-        """Fit the frame with the help of the evidence so far, and see what it says of each module."""
-        modules = fit.modules
-        dark = modules.ravel()[fit.free]
-        beliefs = Beliefs(dark, np.maximum(dark * (1 - dark), np.float32(0.004)))
-        for _ in range(_KNOWN_ROUNDS if is_known else _GATHERING_ROUNDS):
-            if is_known:
-                solution = Solution(fit, modules, modules, 0.0, beliefs=beliefs)
-            else:
-                solution = propagate(replace(fit, beliefs=fit.beliefs or beliefs), self._odds)
+    def _fitted(self, pyramid: Pyramid, fit: Fit, is_known: bool) -> Fit | None:
+        """Fit the frame's pose, light and PSF with the help of the modules so far."""
+        for done in range(_FITTING_ROUNDS):
+            solution = Solution(fit, fit.modules, fit.modules, 0.0)
+            if not is_known and done and self._evidence and (own := gather_evidence(fit)):
+                beliefs = fit.beliefs or self._last.beliefs
+                solution = propagate(replace(fit, beliefs=beliefs), own.after(self._evidence, _KEEP))
             fit = refit(solution, pyramid)
             if not fit.frame.is_sound():
                 return None
-        return propagate(fit, self._odds)
-
-    def _agrees(self, solution: Solution) -> bool:
-        sure = np.abs(self._odds) > _SURE
-        if solution.posterior is None or not sure.any():
-            return False
-        precision = solution.posterior.precision[sure]
-        # The frame's own estimate of each module, from +1 (as known) to -1 (the opposite).
-        support = 2 * np.sign(self._odds[sure]) * solution.log_odds[sure] / precision
-        doubt = 2 / np.sqrt(precision)
-        overturned = float(np.mean(support < np.minimum(0, 1 - 2.9 * doubt)))
-        LOG.append((round(overturned,3), round(float(np.median(precision)),1), round(float(np.mean(support)),2), round(float(sure.mean()),2), round(solution.fit.noise,3)))
-        return overturned <= _MOST_OVERTURNED and np.median(precision) > _LEAST_PRECISION
+        return fit
 
     def _alone(self, page: Page, fit: Fit) -> Outcome | None:
-        """The frame is at odds with the evidence: if it reads by itself, start again from it."""
-        fresh = start_fit(fit.layout, fit.frame, fit.psf)
+        """The evidence so far is no help: if the frame reads by itself, start again from it."""
+        fresh = start_fit(fit.layout, fit.frame, fit.psf, curve=fit.light.curve)
         for solution in run(page.pyramid, fresh, replace(EVEN, rounds=6)):
             if outcome := read_outcome(page.pyramid, solution, page.decoder):
-                self._restart(solution)
-                self._lost = self._gathered = 0
+                self._last, self._evidence = solution, gather_evidence(solution.fit)
+                self._lost = 0
                 return outcome
         return None
+
+
+def _overturned(solution: Solution, own: Evidence) -> tuple[int, bool]:
+    """How many of the pooled modules one frame contradicts, and whether it is fit to tell."""
+    fit = solution.fit
+    bits = solution.modules.round()
+    residual = fit.darkness - fit.matrix.apply(bits)
+    precision = own.band[:, 0] + np.float32(1e-6)
+    # How far the frame would move each module toward its opposite, with the others held still.
+    moved = fit.matrix.only(fit.free).adjoint(fit.precision * residual) / precision
+    moved *= 1 - 2 * bits.ravel()[fit.free]
+    overturned = np.count_nonzero(moved > np.maximum(0.5, 2.9 / np.sqrt(precision)))
+    LOG.append((overturned, round(float(np.median(precision)),1), round(fit.noise,3)))
+    return int(overturned), bool(np.median(precision) > _LEAST_PRECISION)
 
 
 def _peak(three: np.ndarray) -> float:
