@@ -25,8 +25,8 @@ DATA_STEP_BIAS, FIELD_STEP_BIAS = 0.6, 1.5
 # Keeps the preconditioner invertible at a weight of zero, where the blur's symbol may vanish.
 LEAST_FIELD_STEP = 1e-12
 # The estimated gap allows for this share of TV(u) to move against the dual's infeasibility. Such
-# moves cancel as 1/√pixels. Both are a few times what any trial against HiGHS has needed.
-LEAST_DOUBT, DOUBT_OF_ONE_PIXEL = 0.1, 12.0
+# moves cancel as 1/√pixels. With a margin on the slack, no trial against HiGHS has exceeded eps.
+LEAST_DOUBT, DOUBT_OF_ONE_PIXEL, SLACK_MARGIN = 0.1, 10.0, 1.2
 
 
 class Deblurrer(Splitting):
@@ -99,7 +99,9 @@ class Deblurrer(Splitting):
         self._blurred[...] = residual
         correction = math.sqrt(abs(_dot(residual, self._solve_poisson(self._blurred))) / self.size)
         doubt = max(LEAST_DOUBT, DOUBT_OF_ONE_PIXEL / math.sqrt(self.size))
-        return Progress(energy, slack + doubt * correction * tv)
+        # Even a flat u may be short of one edge across the image.
+        movable_tv = max(tv, self.size / max(self.shape))
+        return Progress(energy, SLACK_MARGIN * slack + doubt * correction * movable_tv)
 
     def prove(self, wanted: float, iterations: int) -> Proof:
         """Draw the duals toward feasibility by accelerated projections, then close the rest."""

@@ -116,7 +116,7 @@ class Splitting(ABC):
 
 @dataclass(frozen=True)
 class Outcome:
-    """Where an iteration stopped: u is a view of the solver's state."""
+    """Where an iteration stopped."""
 
     u: NDArray
     energy: float
@@ -168,7 +168,10 @@ def iterate(
         converged = energy - bound <= allowed_gap
         if converged or is_last:
             u = splitting.pixels(splitting.state[0]).reshape(splitting.shape)
-            return Outcome(u, progress.energy, iterations, converged, proof if prove else None)
+            del splitting  # Its other arrays make room for the copy that frees the state.
+            return Outcome(
+                u.copy(), progress.energy, iterations, converged, proof if prove else None
+            )
         least_energy = min(least_energy, progress.energy)
         is_rising = progress.energy > least_energy + allowed_gap / 2 and iterations > SETTLING_STEPS
         is_noise = max(progress.gap, allowed_gap) < splitting.rounding_noise()

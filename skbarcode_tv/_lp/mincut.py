@@ -66,10 +66,11 @@ def _rough_flow(
 ) -> NDArray:
     """Share out `excess` in place, and return the flow that does it, one row an axis."""
     axes = len(strides)
-    work = np.zeros((2 * axes + 2, excess.size + strides[0]), np.float32)
-    rough, ahead, (supply, shared) = work[:axes], work[axes:-2], work[-2:]
-    supply[: excess.size] = excess
-    _share(supply, shared, rough, ahead, exits, strides, capacity, passes)
+    rough = np.zeros((axes, excess.size), np.float32)
+    work = np.zeros((axes + 2, excess.size + strides[0]), np.float32)
+    work[0, : excess.size] = excess
+    _share(work[0], work[1], rough, work[2:], exits, strides, capacity, passes)
+    del work
     flow = np.empty((axes, excess.size))
     _apply_flow(rough, flow, excess, strides, capacity)
     return flow

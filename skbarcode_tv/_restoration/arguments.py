@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 SOLVERS = ("auto", "highs")
 # A PSF whose sum is below this share of its absolute sum is zero within float32's rounding.
 LEAST_PSF_SUM = 1e-6
+# Differences and overshoots need this much room below a dtype's largest value.
+HEADROOM = 1000
 
 
 def as_float_image(image: ArrayLike, name: str = "image") -> NDArray:
@@ -18,7 +20,10 @@ def as_float_image(image: ArrayLike, name: str = "image") -> NDArray:
     array = _as_real_array(image, name)
     array = array.astype(array.dtype.newbyteorder("="), copy=False)
     if array.dtype.kind == "f":
-        return array.astype(np.float32 if array.itemsize <= 4 else np.float64, copy=False)
+        dtype = np.float32 if array.itemsize <= 4 else np.float64
+        if max(float(array.max()), -float(array.min())) > float(np.finfo(dtype).max) / HEADROOM:
+            raise ValueError(f"{name} has values so large that they would overflow. Rescale it.")
+        return array.astype(dtype, copy=False)
     from skimage.util import img_as_float  # Slow to import, and floats do without it.
 
     return img_as_float(array)

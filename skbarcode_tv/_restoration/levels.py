@@ -25,7 +25,7 @@ TEXTURE_OVER_NOISE, LEAST_TEXTURE = 2.0, 0.04
 LEAST_CONTRAST = 0.6
 # A cell with this share of the largest weight trusts itself as much as its wider surroundings.
 EVEN_TRUST = 0.03
-# An image with no texture is paper, unless it is darker than this.
+# An image with no texture is paper, except where it is darker than this.
 BLANK_IS_DARK = 0.25
 
 
@@ -41,7 +41,7 @@ def with_unit_levels(image: NDArray) -> NDArray:
     black = min(-low / ((high - low) or 1.0), 0.0)
     fit = _fit_levels(unit, step, black) if low < high else None
     if fit is None:
-        return np.full(image.shape, float(image.mean() >= BLANK_IS_DARK))
+        return np.divide(image, 2 * BLANK_IS_DARK, dtype=np.float64, order="C")
     dark, contrast = fit
     unit -= _enlarge(dark, image.shape)
     unit /= _enlarge(contrast, image.shape)

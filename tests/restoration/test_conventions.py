@@ -125,6 +125,7 @@ def test_numba_waits_for_a_fast_solve_and_no_decoder_is_loaded():
         (np.where(CODE, np.nan, 0), {}, "NaN"),
         (np.where(CODE, np.inf, 0), {}, "infinite"),
         (0.5, {}, "single number"),
+        (np.float32([[3e38, -3e38]]), {}, "overflow"),
         ("photo.png", {}, "array of numbers"),
         (IMAGE, {"weight": -1}, "weight must not be negative"),
         (IMAGE, {"weight": np.nan}, "weight must be finite"),
