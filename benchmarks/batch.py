@@ -43,7 +43,7 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, help="scan these files, not simulated ones")
     parser.add_argument("--files", type=int, default=200)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=1)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = args.folder or Path(scratch)

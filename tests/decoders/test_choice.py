@@ -130,8 +130,8 @@ def pyzbar_decode(image):
         lambda image: "Märchen",
         lambda image: ["Märchen".encode(), None, ""],
         lambda image: cv2.QRCodeDetector().detectAndDecode(image),
-        zxingcpp.read_barcode,
-        zxingcpp.read_barcodes,
+        lambda image: zxingcpp.read_barcode(image),
+        lambda image: zxingcpp.read_barcodes(image),
         pytest.param(pyzbar_decode, marks=pytest.mark.libzbar),
     ],
 )
