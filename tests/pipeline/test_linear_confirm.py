@@ -84,10 +84,11 @@ def test_half_an_ean13_read_as_upce_is_dropped():
     assert confirm(image, claim("UPCE", "0123100009909", 24, 125, 60)) is None
 
 
-def test_part_of_a_tilted_itf_is_never_kept():
+@pytest.mark.parametrize("sigma_modules", [0, 0.5])
+def test_part_of_a_tilted_itf_is_never_kept(sigma_modules):
     partial = 0
-    for seed in range(24):
-        frame = simulate(seed, "ITF", angle=28 + seed % 12)
+    for seed in range(12):
+        frame = simulate(seed, "ITF", blur=("gauss", sigma_modules), angle=28 + seed % 12)
         for read in first_look(frame.image):
             checked = confirm(frame.image, read)
             assert checked is None or checked.text == frame.text
@@ -101,6 +102,12 @@ def test_an_itf_that_runs_out_of_the_frame_is_dropped():
     partial = [(image, read) for image in cuts for read in first_look(image)]
     assert partial
     assert [confirm(*pair) for pair in partial] == [None] * len(partial)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (4, 2), (1, 300), (300, 1)])
+@pytest.mark.parametrize("format", ["EAN13", "ITF", "DataBar"])
+def test_a_read_with_no_bars_under_it_is_dropped(shape, format):
+    assert confirm(np.zeros(shape, np.uint8), claim(format, "1", 0, 0, 0)) is None
 
 
 def test_corners_that_hold_one_end_only_are_enough():

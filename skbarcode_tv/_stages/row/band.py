@@ -122,6 +122,8 @@ def seed_band(seed: Seed) -> Band:
 
 def trace_band(pyramid: Pyramid, seed: Seed) -> Band | None:
     """Follow the seed's stripes. None if they do not keep their pattern along their length."""
+    if seed.width_px < 2 * _BLOCKS * 2**seed.level:
+        return None
     band = _straighten(pyramid, seed_band(seed), 0.6)
     for _ in range(2):
         bounded = _bound(pyramid, band)

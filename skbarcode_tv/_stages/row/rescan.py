@@ -38,14 +38,14 @@ class Ballot:
         self._rounds: list[list[_Vote]] = []
 
     def sharp_lines_agree(self) -> bool:
-        """Whether parallel sharp lines give the read, before any gives something else."""
+        """Whether parallel sharp lines give the read, and no line so far gives a longer one."""
         for band, heights in self._bands():
             self._rounds.append([])
             agreed = 0
             for vote in filter(None, (self._vote(band, t) for t in heights)):
                 self._rounds[-1].append(vote)
                 agreed += vote.sharpness >= _SHARP and vote.read.data == self._read.data
-                if agreed == _SHARP_VOTES:
+                if agreed == _SHARP_VOTES and not self._outgrown(self._read):
                     return True
         return False
 
@@ -53,9 +53,14 @@ class Ballot:
         """After `sharp_lines_agree`, the payload that lines this sharp give with no dissent."""
         for votes in self._rounds:
             firm = [vote.read for vote in votes if vote.sharpness >= sharpness]
-            if len(firm) >= _SOFT_VOTES and len({vote.read.data for vote in votes}) == 1:
+            unanimous = len({vote.read.data for vote in votes}) == 1
+            if unanimous and len(firm) >= _SOFT_VOTES and not self._outgrown(firm[0]):
                 return replace(firm[0], corners=self._read.corners)
         return None
+
+    def _outgrown(self, read: Read) -> bool:
+        """Whether some line read more, so that this read is likely a part."""
+        return any(len(vote.read.data) > len(read.data) for votes in self._rounds for vote in votes)
 
     def _bands(self) -> Iterator[tuple[Band, tuple[float, ...]]]:
         """Sets of parallel lines, the cheapest first."""
@@ -66,7 +71,9 @@ class Ballot:
                 seed_band(seed), level=seed.level, half_height=np.array([spacing_px, 0])
             )
             yield replace(slanted, middle=np.zeros(2)), (0, -1, 1)
-            if traced := trace_band(self._pyramid, seed):
+            # Traced from one thin slanted line, a band would follow it out of the bars.
+            height_px = max(seed.height_px, 3 * spacing_px)
+            if traced := trace_band(self._pyramid, replace(seed, height_px=height_px)):
                 yield replace(traced, level=seed.level), _HEIGHTS
             yield slanted, (0, -1, 1)
 
