@@ -5,15 +5,14 @@ a system in `a·KᵀK + b·DᵀD`. The DCT diagonalises that matrix when the PSF
 axis, and the step is then ADMM's. For any other PSF it diagonalises an upper bound, which serves.
 """
 
-import itertools
 import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from . import tv_kernels as kernels
 from .convolution import make_convolution
+from .cosine import CosineSystem, solve_poisson
 from .halpern import Progress, Splitting, rebalanced
 from .solution import Proof
 from .threads import Team
@@ -40,10 +39,9 @@ class Deblurrer(Splitting):
     def __init__(self, image: NDArray, weight: float, team: Team, psf: NDArray) -> None:
         super().__init__(image, weight, team, extra_rows=1, scratch_rows=2)
         self._blur = make_convolution(psf, self.shape, image.dtype, team)
-        self._blur_symbol = _blur_symbol(psf, self.shape, image.dtype).reshape(-1, self.shape[-1])
-        *leading, last = (4 * np.sin(np.pi * np.arange(n) / (2 * n)) ** 2 for n in self.shape)
-        self._row_symbol = np.ravel(sum(np.ix_(*leading))).astype(image.dtype)
-        self._column_symbol = last.astype(image.dtype)
+        # An iteration that goes badly moves to float64, and then takes no chance on padding.
+        may_pad = image.dtype == np.float32
+        self._system = CosineSystem(psf, self.shape, image.dtype, team, may_pad)
         self._blurred, self._gradient = (
             self.pixels(row).reshape(self.shape) for row in self.scratch
         )
@@ -64,7 +62,7 @@ class Deblurrer(Splitting):
             # The field's reflection was not stored, but follows from the new field and the anchor.
             for field, factor in zip(fields, (1 / share, 1 - 1 / share), strict=True):
                 split(kernels.add_transposed_difference, size, gradient, field, *layout, factor)
-            direction = self._precondition(self._gradient, a, b).ravel()
+            direction = self._system.solve(self._gradient, a, b).ravel()
             split(kernels.descent_step, size, u, u_anchor, direction, share)
 
     def rebalance(self, pull: float) -> None:
@@ -72,8 +70,7 @@ class Deblurrer(Splitting):
         u, u_anchor = self.state[0], self.anchor[0]
         np.subtract(self.pixels(u), self.pixels(u_anchor), out=self._gradient.ravel())
         # Travel is measured by the symbol that sets the steps, which may far exceed KᵀK.
-        spectrum = fft.dctn(self._gradient, norm="ortho", overwrite_x=True, workers=self.team.size)
-        blur_travel = _dot(np.square(spectrum, out=spectrum), self._blur_symbol)
+        blur_travel = self._system.squared_blur_norm(self._gradient)
         *_, tv_travel = kernels.tv_sums(u, u_anchor, self.field, self.axes, self.margin, 0.0)
         dual_travel = kernels.squared_distance(self.state[-1], self.anchor[-1])
         field_travel = kernels.squared_distance(self.field.ravel(), self.anchor[1:-1].ravel())
@@ -97,7 +94,8 @@ class Deblurrer(Splitting):
             return Progress(energy, gap=energy)
         residual = self._residual(dual, self.field)
         self._blurred[...] = residual
-        correction = math.sqrt(abs(_dot(residual, self._solve_poisson(self._blurred))) / self.size)
+        potential = solve_poisson(self._blurred, self.team)
+        correction = math.sqrt(abs(_dot(residual, potential)) / self.size)
         doubt = max(LEAST_DOUBT, DOUBT_OF_ONE_PIXEL / math.sqrt(self.size))
         # Even a flat u may be short of one edge across the image.
         movable_tv = max(tv, self.size / max(self.shape))
@@ -109,7 +107,7 @@ class Deblurrer(Splitting):
         duals = previous = self.state[1:]
         for step in range(iterations):
             dual, field = self.pixels(duals[-1]), duals[:-1]
-            potential = self._precondition(self._residual(dual, field), a, b)
+            potential = self._system.solve(self._residual(dual, field), a, b)
             self._blur.apply(potential, self._blurred)
             moved = duals.copy()
             self.pixels(moved[-1])[:] -= a * self._blurred.ravel()
@@ -127,7 +125,7 @@ class Deblurrer(Splitting):
         """Make `Kᵀ dual + Dᵀ field` vanish, and shrink both until they are within bounds."""
         dual, field = self.pixels(duals[-1]), duals[:-1]
         dual -= dual.mean(dtype=np.float64)
-        self._subtract_differences(field, self._solve_poisson(self._residual(dual, field)))
+        self._subtract_differences(field, solve_poisson(self._residual(dual, field), self.team))
         largest = float(np.abs(field).max())
         shrink = 1 / max(float(np.abs(dual).max()), 1.0)
         if largest * shrink > self.weight:
@@ -147,40 +145,6 @@ class Deblurrer(Splitting):
             component = self.pixels(row).reshape(self.shape)
             component[(slice(None),) * axis + (slice(-1),)] -= np.diff(potential, axis=axis)
 
-    def _solve_poisson(self, values: NDArray) -> NDArray:
-        return self._precondition(values, 0.0, 1.0)
-
-    def _precondition(self, values: NDArray, a: float, b: float) -> NDArray:
-        """Solve a system in `a·KᵀK + b·DᵀD`, overwriting `values`. If a is 0, drop their mean."""
-        spectrum = fft.dctn(values, overwrite_x=True, workers=self.team.size)
-        rows = spectrum.reshape(self._blur_symbol.shape)
-        symbols = self._blur_symbol, self._row_symbol, self._column_symbol
-        self.team.split(kernels.divide_by_symbol, len(rows), rows, *symbols, a, b)
-        return fft.idctn(spectrum, overwrite_x=True, workers=self.team.size)
-
 
 def _dot(first: NDArray, second: NDArray) -> float:
     return kernels.dot(first.ravel(), second.ravel())
-
-
-def _blur_symbol(psf: NDArray, shape: tuple[int, ...], dtype: np.dtype) -> NDArray:
-    """The DCT symbol of the sum of KᵀK over the PSF's distinct mirror images.
-
-    Mirroring the image along every axis makes each of those blurs one part of a single periodic
-    convolution, so the sum is diagonal in the cosine basis, and it bounds the PSF's own KᵀK.
-    """
-    centred = np.pad(psf, [(0, 1 - length % 2) for length in psf.shape])
-    tolerance = np.finfo(np.float32).eps * np.abs(psf).max()
-    mirrors: list[NDArray] = []
-    for signs in itertools.product((1, -1), repeat=psf.ndim):
-        mirror = centred[tuple(slice(None, None, sign) for sign in signs)]
-        if all(np.abs(mirror - seen).max() > tolerance for seen in mirrors):
-            mirrors.append(mirror)
-    symbol = np.zeros(shape, dtype)
-    for mirror in mirrors:
-        response = mirror.astype(np.result_type(dtype, np.complex64))
-        for n, taps in zip(shape, centred.shape, strict=True):
-            waves = np.exp(-1j * np.pi / n * np.outer(np.arange(taps), np.arange(n)))
-            response = np.tensordot(response, waves.astype(response.dtype), (0, 0))
-        symbol += np.abs(response) ** 2
-    return symbol

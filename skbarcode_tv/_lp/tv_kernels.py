@@ -273,16 +273,13 @@ def divide_by_symbol(
     blur_factor: float,
     tv_factor: float,
 ) -> None:
-    """Divide rows of `spectrum` by the DCT symbol of `blur_factor·KᵀK + tv_factor·DᵀD`.
-
-    Where the symbol is zero, so is the result.
-    """
+    """Divide rows of `spectrum` by the DCT symbol of `blur_factor·KᵀK + tv_factor·DᵀD`."""
     real = spectrum.dtype.type
-    a, b, zero = real(blur_factor), real(tv_factor), real(0)
+    a, b = real(blur_factor), real(tv_factor)
     for row in range(uintp(start), uintp(stop)):
         for i in range(uintp(column_symbol.size)):
             symbol = a * blur_symbol[row, i] + b * (row_symbol[row] + column_symbol[i])
-            spectrum[row, i] = spectrum[row, i] / symbol if symbol > zero else zero
+            spectrum[row, i] /= symbol
 
 
 @kernel
