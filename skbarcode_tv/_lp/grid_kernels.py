@@ -41,7 +41,9 @@ def gather(stamps: np.ndarray, places: np.ndarray, image: np.ndarray, sums: np.n
         total = np.float32(0)
         for y in range(max(0, -top), min(height, image.shape[0] - top)):
             for x in range(first, last):
-                total += image[_index(top + y), _index(left + x)] * stamps[which, _index(y), _index(x)]
+                total += (
+                    image[_index(top + y), _index(left + x)] * stamps[which, _index(y), _index(x)]
+                )
         sums[k] = total
 
 
@@ -127,7 +129,13 @@ def primal_dual(
         for i in range(rows):
             for j in range(columns):
                 k = i * columns + j
-                slope = area[k] * amounts[k] + across[i, j] - across[i, j + 1] + down[i, j] - down[i + 1, j]
+                slope = (
+                    area[k] * amounts[k]
+                    + across[i, j]
+                    - across[i, j + 1]
+                    + down[i, j]
+                    - down[i + 1, j]
+                )
                 new = min(max(u[i, j] - steps[i, j] * slope, np.float32(0)), np.float32(1))
                 ahead[i, j] = new + new - u[i, j]
                 amounts[k] = area[k] * ahead[i, j]

@@ -15,11 +15,10 @@ from .._stages.rows import count_rows
 from .._stages.solution import Solution
 from .._stages.survey import Survey, survey
 from .._symbologies.layout import Symbology
-from .rounds import CONVINCING, CRISP, EVEN, PATCHY, PLAIN, Method, run, start
+from .rounds import CONVINCING, CRISP, EVEN, PLAIN, SHADED, Method, run, start
 
-LOG = []
 # Blur spreads, in modules, up to which edges show, and up to which light can be fitted locally.
-_CRISP_MODULES, _PATCHY_MODULES = 0.45, 0.9
+_CRISP_MODULES, _SHADED_MODULES = 0.45, 0.9
 # Guesses at the blur that a likely candidate is given.
 _VIEWS = 5
 # A rival is tried if it scores this share of the best.
@@ -30,8 +29,8 @@ _SECOND_OPINIONS, _NEWS_MODULES = 3, 0.45
 _CLUTTER_NOISE = 0.15
 # With the fixed modules in plain sight it may be the camera's noise, but nothing reads past this.
 _HOPELESS_NOISE = 0.55
-# Clutter does not match any layout's fixed modules this well.
-_REAL_SCORE = 7.5
+# Clutter does not match any layout's fixed modules this well, nor fairly well inside a good margin.
+_REAL_SCORE, _FAIR_SCORE, _REAL_RATING = 9.5, 6.8, 0.78
 # The most blurred codes that can be read still score more than this.
 _LEAST_SCORE = 3.6
 # Bits never come out of a patch that stays this much smoother than they would make it.
@@ -46,13 +45,13 @@ class Attempts:
     ) -> None:
         self.candidate = candidate
         self._pyramid, self._symbologies = pyramid, symbologies
-        self.hypotheses = self._counted(rank(seen, symbologies, _VIEWS if candidate.is_likely else 1))
+        self.hypotheses = self._counted(
+            rank(seen, symbologies, _VIEWS if candidate.is_likely else 1)
+        )
         #: The latest solution of the fit that has looked sharpest.
         self.best: Solution | None = None
         self._latest: Fit
         self.solutions = self._solutions()
-        h = self.hypotheses
-        LOG.append(f"r{candidate.rating:.2f} {'inv' if candidate.inverted else ''} {candidate.format or ''} sz{candidate.side_px:.0f}@{candidate.corners_xy.mean(0).round()} " + (f"b{h[0].blur_modules:.2f} ag{h[0].agreement:.2f} " if h else "") + " ".join(f"{h.layout.format[0]}{h.layout.shape}:{h.score:.1f}" for h in h[:4]))
 
     @property
     def is_clear(self) -> bool:
@@ -69,8 +68,11 @@ class Attempts:
         """Whether there is a code of a described symbology here, be it readable or not."""
         if not self.hypotheses or self.best is None:
             return False
-        first = self.hypotheses[0]
-        return first.score > _REAL_SCORE or (self.is_clear and self.best.sharpness > CONVINCING)
+        score = self.hypotheses[0].score
+        looks_real = self.candidate.is_likely and self.candidate.rating > _REAL_RATING
+        if score > _REAL_SCORE or (looks_real and score > _FAIR_SCORE):
+            return True
+        return self.is_clear and _merit(self.best) > 2 * CONVINCING
 
     def _solutions(self) -> Iterator[Solution]:
         if not self.is_worth_fitting:
@@ -78,12 +80,12 @@ class Attempts:
         first = self.hypotheses[0]
         opening, *others = _methods(first)
         yield from self._fit(first, opening)
-        if (best := self.best) is None or (self._is_clutter(best) and first.score < 10):
+        if (best := self.best) is None or (self._is_clutter(best) and first.score < _REAL_SCORE):
             return
         rivals = [h for h in self.hypotheses[1:] if h.score > _RIVAL_SHARE * first.score]
         tries = [(rival, _methods(rival)[0]) for rival in rivals[:_MOST_RIVALS]]
         # A fit that sharpened had the right layout, and one that did not may have had a wrong one.
-        place = 0 if best.sharpness > CONVINCING or first.score > _REAL_SCORE + 2 else 1
+        place = 0 if best.sharpness > CONVINCING or first.score > _REAL_SCORE else 1
         tries[place:place] = [(first, method) for method in others]
         if first.blur_modules > _CRISP_MODULES or not self.is_clear or best.sharpness < CONVINCING:
             yield from self._second_opinions()
@@ -96,7 +98,6 @@ class Attempts:
             return
         previous = None
         for solution in run(self._pyramid, fit, method):
-            LOG.append(("round", hypothesis.layout.shape, method, solution.fit.rounds, solution.sharpness, solution.fit.noise))
             is_later = self.best is not None and self.best is previous
             if self.best is None or is_later or _merit(solution) > _merit(self.best):
                 self.best = solution
@@ -125,7 +126,6 @@ class Attempts:
             if again[0].layout.shape == fit.layout.shape and np.abs(moved).max() < _NEWS_MODULES:
                 return
             self.hypotheses = again
-            LOG.append(f"again {again[0].layout.shape} {again[0].score:.1f} {np.abs(moved).max():.1f}")
             yield from self._fit(again[0], EVEN)
 
     def _rank_again(self, fit: Fit) -> list[Hypothesis]:
@@ -152,9 +152,9 @@ def _merit(solution: Solution) -> float:
 def _methods(hypothesis: Hypothesis) -> list[Method]:
     # Tall rows pass for a streak in the spectrum, so the guessed blur is the second choice.
     if hypothesis.layout.row_height > 1:
-        return [PLAIN, EVEN, PATCHY]
+        return [PLAIN, EVEN, SHADED]
     if hypothesis.blur_modules < _CRISP_MODULES:
-        return [CRISP, EVEN, PATCHY]
-    if hypothesis.blur_modules < _PATCHY_MODULES:
-        return [EVEN, CRISP, PATCHY, PLAIN]
+        return [CRISP, EVEN, SHADED]
+    if hypothesis.blur_modules < _SHADED_MODULES:
+        return [EVEN, SHADED, CRISP, PLAIN]
     return [EVEN, PLAIN]

@@ -1,15 +1,14 @@
 """Where to look for two-dimensional codes, the cheapest and likeliest places first."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._stages.finders import find_by_finders
-from .._stages.geometry import area, clockwise, is_convex
+from .._stages.finders import SHARP_WINDOW, SOFT_WINDOW, find_by_finders
+from .._stages.geometry import area, box, clockwise, is_convex
 from .._stages.locate import Candidate, distinct, find_blobs, search_levels
-from .._stages.rectify import Pyramid
-from .._stages.texture import find_textured
 from .._symbologies.layout import Symbology
+from .page import Page
 
 # Candidates that overlap more than this lead to the same fits.
 _ALIKE = 0.8
@@ -19,53 +18,73 @@ _CODE_IN_LABEL = 0.89
 _SMALL_CODE_PX = 160
 # In a smaller image, a finder that only the full resolution shows is one that a decoder sees too.
 _LARGE_PIXELS = 400_000
+# Ratings for what no locator has rated: tried, but fitted only if fixed modules show.
+_DECODER_RATING, _WHOLE_IMAGE_RATING = 0.6, 0.45
 
 
-def candidate_groups(
-    pyramid: Pyramid,
-    unread: Sequence[tuple[str, np.ndarray]],
-    symbologies: Sequence[Symbology],
-    taken: list[np.ndarray],
-    expired: Callable[[], bool],
-) -> Iterator[list[Candidate]]:
-    """Groups of candidates, each best first. A group leaves out what is `taken` by then."""
+class Candidates:
+    """Groups of candidates, each best first. A group leaves out what the page has taken by then."""
 
-    def blobs(levels: list[int], inverted: bool) -> list[Candidate]:
-        found = [c for i in levels if not expired() for c in find_blobs(pyramid, i, inverted, taken)]
+    def __init__(self, page: Page, symbologies: Sequence[Symbology]) -> None:
+        self._page, self._symbologies = page, symbologies
+        self._levels = search_levels(page.pyramid, fine=False)
+
+    def usual(self, unread: Sequence[tuple[str, np.ndarray]]) -> Iterator[list[Candidate]]:
+        """What every page is searched for. `unread` is what the first look only found."""
+        page, levels = self._page, self._levels
+        yield self._blobs(levels[1:], inverted=False)
+        yield [
+            Candidate(clockwise(corners), rating=_DECODER_RATING, format=format)
+            for format, corners in unread
+            if is_convex(corners)
+        ]
+        is_enough = page.taken and page.grey.size < _LARGE_PIXELS
+        yield self._finders(levels[1:] if is_enough else levels, SHARP_WINDOW)
+        yield self._blobs(levels[:1], inverted=False)
+        light = self._blobs(levels[1:], inverted=True)
+        yield light
+        yield _inside_labels(light, _CODE_IN_LABEL)
+        for level in reversed(search_levels(page.pyramid, fine=True)):
+            if page.taken and min(abs(area(c)) for c in page.taken) > _SMALL_CODE_PX**2:
+                return
+            yield self._blobs([level], inverted=False)
+            if level > 0 or not page.taken:
+                yield self._finders([level], SHARP_WINDOW)
+
+    def last_resorts(self) -> Iterator[list[Candidate]]:
+        """For a code that is both blurred and without a proper quiet zone, or tiny and inverted."""
+        page, levels = self._page, self._levels
+        yield self._blobs(levels[1:], inverted=False, flatten=True)
+        yield self._finders(levels[1:], SOFT_WINDOW)
+        if not page.taken and levels:
+            yield [Candidate(box(*page.grey.shape[::-1]) - 0.5, rating=_WHOLE_IMAGE_RATING)]
+        if not page.taken:
+            light = self._blobs(levels[1:], inverted=True, flatten=True)
+            yield _inside_labels(light, 1.0)
+            yield _inside_labels(light, _CODE_IN_LABEL)
+            yield light + self._blobs(levels[:1], inverted=True)
+
+    def _blobs(
+        self, levels: list[int], *, inverted: bool, flatten: bool = False
+    ) -> list[Candidate]:
+        page, found = self._page, []
+        for level in levels:
+            if not page.expired():
+                found += find_blobs(page.pyramid, level, inverted, page.taken, flatten=flatten)
         return distinct(found, _ALIKE)
 
-    def finders(levels: list[int]) -> Iterator[list[Candidate]]:
-        for symbology in symbologies:
-            if symbology.finder and not expired():
-                yield distinct(find_by_finders(pyramid, levels, symbology, taken), _ALIKE)
-
-    def has_small_code() -> bool:
-        return any(abs(area(corners)) < _SMALL_CODE_PX**2 for corners in taken)
-
-    quick = search_levels(pyramid, fine=False)
-    yield blobs(quick[1:], False)
-    names = {symbology.format for symbology in symbologies}
-    yield [
-        Candidate(clockwise(corners), rating=0.6, format=format)
-        for format, corners in unread
-        if format in names and is_convex(corners)
-    ]
-    yield from finders(quick[:0:-1] if taken and pyramid.level(0).size < _LARGE_PIXELS else quick[::-1])
-    yield blobs(quick[:1], False)
-    light = blobs(quick[1:] if taken else quick, True)
-    yield light
-    yield [_inside_label(label) for label in light if label.is_likely]
-    if not taken and not expired():
-        yield distinct([c for index in quick[1:] for c in find_textured(pyramid, index)], _ALIKE)
-    for level in reversed(search_levels(pyramid, fine=True)):
-        if taken and not has_small_code():
-            return
-        yield blobs([level], False)
-        if level > 0 or not taken:
-            yield from finders([level])
+    def _finders(self, levels: list[int], window: int) -> list[Candidate]:
+        page, found = self._page, []
+        for symbology in self._symbologies:
+            if symbology.finder and not page.expired():
+                found += find_by_finders(page.pyramid, levels[::-1], window, symbology, page.taken)
+        return distinct(found, _ALIKE)
 
 
-def _inside_label(label: Candidate) -> Candidate:
+def _inside_labels(light: list[Candidate], share: float) -> list[Candidate]:
     """A light blob may be a label whose quiet zone is too thin to part the code from the dark."""
-    middle = label.corners_xy.mean(axis=0)
-    return Candidate(middle + _CODE_IN_LABEL * (label.corners_xy - middle), rating=label.rating)
+    return [
+        Candidate(share * c.corners_xy + (1 - share) * c.corners_xy.mean(axis=0), rating=c.rating)
+        for c in light
+        if c.is_likely
+    ]

@@ -1,16 +1,16 @@
 """Searching a page for two-dimensional codes, with the work bounded by counts."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._stages.geometry import covered, overlap
+from .._decoders import LINEAR_FORMATS
+from .._stages.geometry import overlap, side_lengths
 from .._stages.locate import Candidate
 from .._stages.survey import survey
 from .._symbologies import GRID_SYMBOLOGIES
-from .candidates import candidate_groups
+from .candidates import Candidates
 from .page import Outcome, Page
 
 if TYPE_CHECKING:
@@ -26,8 +26,16 @@ _FIRST_ROUNDS = 6
 # Rounds for one candidate, and for all that fail on a page. A round on a symbol of more than
 # `_ROUND_MODULES` counts in proportion.
 _CANDIDATE_ROUNDS, PAGE_ROUNDS, _ROUND_MODULES = 110, 170, 2000
+# The share of the page's rounds that is kept for the last resorts.
+_LAST_RESORT_SHARE = 0.25
 # Blobs of a lower rating are surveyed only if they are this large: most small ones are letters.
 _GOOD_RATING, _DOUBTFUL_SIDE_PX = 0.55, 70
+# Lines of text and other clutter rarely pass both of these.
+_CONVINCING_RATING, _CONVINCING_SIDE_PX = 0.85, 40
+# On a small page, where loading numba would be most of the time, a lookalike must rate this well.
+_ALIKE_RATING = 0.6
+# Factors in length and in aspect beyond which a candidate does not resemble a code.
+_UNLIKE_SIZE, _UNLIKE_SHAPE = 2.6, 1.6
 
 
 class GridSearch:
@@ -36,15 +44,24 @@ class GridSearch:
         self._symbologies = [s for s in GRID_SYMBOLOGIES if s.format in page.formats]
         self._seen: list[Candidate] = []
         self._waiting: list[Attempts] = []
-        self._rounds_left = float(rounds)
+        self._candidates = Candidates(page, self._symbologies)
+        self._rounds = self._rounds_left = float(rounds)
 
     def easy(self, unread: Sequence[tuple[str, np.ndarray]]) -> Iterator[Outcome]:
-        """Go through every candidate, and read those that give in within a few rounds."""
+        """Go through the usual candidates, and read those that give in within a few rounds."""
+        return self._sweep(self._candidates.usual(unread))
+
+    def last_resorts(self) -> Iterator[Outcome]:
+        """Try the slower locators, if there may be a code that the others have missed."""
+        if not self._page.taken or self.has_unread():
+            self._rounds_left = max(self._rounds_left, self._rounds * _LAST_RESORT_SHARE)
+            yield from self._sweep(self._candidates.last_resorts())
+            yield from self.hard()
+
+    def _sweep(self, groups: Iterator[list[Candidate]]) -> Iterator[Outcome]:
         page = self._page
-        if not self._symbologies:
-            return
         allowance = round(_MISSES * max(page.grey.size / _MISSES_PIXELS, 1) ** 0.25)
-        for group in candidate_groups(page.pyramid, unread, self._symbologies, page.taken, page.expired):
+        for group in () if page.formats <= LINEAR_FORMATS else groups:
             misses = float(allowance)
             for candidate in filter(self._is_new, group):
                 if misses <= 0 or page.expired():
@@ -125,11 +142,31 @@ class GridSearch:
         self._rounds_left -= spent
         return None
 
+    def _may_be_another(self, candidate: Candidate) -> bool:
+        """Beside a code, a candidate must either resemble it or be very convincing.
+
+        This spares most pages that the first look has read the second that numba takes to load.
+        """
+        if candidate.rating > _CONVINCING_RATING and candidate.side_px > _CONVINCING_SIDE_PX:
+            return True
+        if candidate.rating < _ALIKE_RATING and self._page.grey.size <= _MISSES_PIXELS:
+            return False
+        shortest, longest = sorted(side_lengths(candidate.corners_xy))
+        for corners in self._page.taken:
+            short, long = sorted(side_lengths(corners))
+            is_shaped_alike = longest * short < _UNLIKE_SHAPE * long * shortest
+            if is_shaped_alike and 1 / _UNLIKE_SIZE < longest / max(long, 1) < _UNLIKE_SIZE:
+                return True
+        return False
+
     def _is_new(self, candidate: Candidate) -> bool:
         if candidate.rating < _GOOD_RATING and candidate.side_px < _DOUBTFUL_SIDE_PX:
             return False
+        if self._page.taken and not self._may_be_another(candidate):
+            return False
         return not self._page.is_taken(candidate.corners_xy) and not any(
-            (other.inverted, other.modules is None) == (candidate.inverted, candidate.modules is None)
+            (other.inverted, other.modules is None)
+            == (candidate.inverted, candidate.modules is None)
             and overlap(other.corners_xy, candidate.corners_xy) > 0.9
             for other in self._seen
         )

@@ -51,7 +51,9 @@ def unread_outcome(pyramid: Pyramid, solution: Solution) -> Outcome:
         hint = "cut off by the edge of the image"
     elif pitch_px < _SMALL_PITCH_PX:
         hint = f"too small: {pitch_px:.1f} pixels a module"
-    elif (blur := psfs.to_blur(fit.psf, fit.frame.axes_px / pitch_px, 0).spread) > _HEAVY_BLUR_MODULES:
+    elif (
+        blur := psfs.to_blur(fit.psf, fit.frame.axes_px / pitch_px, 0).spread
+    ) > _HEAVY_BLUR_MODULES:
         hint = f"too blurred: the blur's spread is {blur:.1f} modules"
     else:
         hint = "damaged or covered: too many modules are wrong"

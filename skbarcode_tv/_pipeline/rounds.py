@@ -8,7 +8,7 @@ import numpy as np
 from .._stages import psf as psfs
 from .._stages.bending import snap_to_edges
 from .._stages.blur import Blur
-from .._stages.fit import Fit, start_fit
+from .._stages.fit import Fit, Lighting, start_fit
 from .._stages.frame import affine_frame, rectified_frame
 from .._stages.geometry import Pose
 from .._stages.hypotheses import Hypothesis
@@ -29,6 +29,7 @@ class Method:
 
     #: Follow a bent label and patchy light, at the cost of a PSF that is only nearly right.
     rectified: bool = False
+    lighting: Lighting = Lighting.EVEN
     #: First bend the grid onto the image's edges.
     snap: bool = False
     #: Ignore the guessed blur, and start from a small Gaussian.
@@ -38,8 +39,8 @@ class Method:
     rounds: int = 28
 
 
-CRISP = Method(rectified=True, snap=True, lp_rounds=2, rounds=8)
-PATCHY = Method(rectified=True, rounds=10)
+CRISP = Method(rectified=True, lighting=Lighting.PATCHY, snap=True, lp_rounds=2, rounds=8)
+SHADED = Method(rectified=True, lighting=Lighting.SHADED, rounds=10)
 EVEN = Method()
 PLAIN = Method(plain_psf=True)
 
@@ -57,7 +58,9 @@ def start(pyramid: Pyramid, hypothesis: Hypothesis, inverted: bool, method: Meth
     blur, axes = hypothesis.blur, hypothesis.blur_axes
     if method.plain_psf:
         blur, axes = Blur(_PLAIN_SIGMA_MODULES), np.eye(2) * np.hypot(*pose.axes_px[:, 0])
-    return start_fit(layout, frame, psfs.from_blur(blur, to_frame @ axes, module_samples))
+    return start_fit(
+        layout, frame, psfs.from_blur(blur, to_frame @ axes, module_samples), method.lighting
+    )
 
 
 def run(pyramid: Pyramid, fit: Fit, method: Method) -> Iterator[Solution]:

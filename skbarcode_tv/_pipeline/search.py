@@ -1,12 +1,10 @@
 """The order in which a page is searched."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain
 
 from .._decoders import LINEAR_FORMATS, Read
 from .._results import Barcode
-from .._stages.geometry import side_lengths
 from .._stages.row import find_stripes
 from .._symbologies import GRID_SYMBOLOGIES
 from . import linear
@@ -16,7 +14,7 @@ from .page import Outcome, Page
 
 _DESCRIBED = LINEAR_FORMATS | {symbology.format for symbology in GRID_SYMBOLOGIES}
 # The general path is slow, so a scan spends it only on so many blobs of so high a rating.
-_GENERAL_TRIES, _GENERAL_RATING = 2, 0.75
+_GENERAL_TRIES, _GENERAL_RATING = 2, 0.85
 
 
 class Search:
@@ -41,11 +39,16 @@ class Search:
 
     def restored(self) -> Iterator[Outcome]:
         """Codes of the described symbologies."""
-        return self.claimed(chain(self.grids.easy(self._look.unread), self.bars(), self.grids.hard()))
+        grids = self.grids
+        return self.claimed(
+            chain(grids.easy(self._look.unread), self.bars(), grids.hard(), grids.last_resorts())
+        )
 
     def bars(self) -> Iterator[Outcome]:
         page = self.page
-        for result in linear.search(page.grey, page.formats, page.decoder, page.taken, page.expired):
+        for result in linear.search(
+            page.grey, page.formats, page.decoder, page.taken, page.expired
+        ):
             if isinstance(result, Barcode):
                 yield Outcome.of(result)
             else:
@@ -92,6 +95,10 @@ class Search:
                 if not page.is_taken(corners):
                     yield bars_outcome(page, corners)
         for candidate in self.grids.unexplained():
-            if candidate.rating > _GENERAL_RATING and not page.expired() and not page.is_taken(candidate.corners_xy):
+            if (
+                candidate.rating > _GENERAL_RATING
+                and not page.expired()
+                and not page.is_taken(candidate.corners_xy)
+            ):
                 if outcome := patch_outcome(page, candidate):
                     yield outcome

@@ -49,7 +49,9 @@ def locate(image: Any, *, formats: Formats = None) -> list[np.ndarray]:
     >>> [corners.shape for corners in locate("data/qr-motion.jpg")]
     [(4, 2)]
     """
-    return [found.corners_xy for found in restored_outcomes(load_grey(image), check_formats(formats))]
+    return [
+        found.corners_xy for found in restored_outcomes(load_grey(image), check_formats(formats))
+    ]
 
 
 def rectify(
@@ -84,14 +86,20 @@ def rectify(
     if shape is None:
         width, height = (round(side * (1 + 2 * margin)) for side in side_lengths(quad))
         shape = min(max(height, 2), _LONGEST_SIDE), min(max(width, 2), _LONGEST_SIDE)
-    if np.shape(shape) != (2,) or not all(isinstance(n, Integral) and 2 <= n <= _LONGEST_SIDE for n in shape):
-        raise ValueError(f"shape must be (rows, columns), each from 2 to {_LONGEST_SIDE}, not {shape!r}")
+    if np.shape(shape) != (2,) or not all(
+        isinstance(n, Integral) and 2 <= n <= _LONGEST_SIDE for n in shape
+    ):
+        raise ValueError(
+            f"shape must be (rows, columns), each from 2 to {_LONGEST_SIDE}, not {shape!r}"
+        )
     ys, xs = ((np.arange(n) + 0.5) / n * (1 + 2 * margin) - margin for n in shape)
     patch = Pyramid(load_grey(image)).sample(project(homography(box(1, 1), quad), lattice(xs, ys)))
     return (255 * patch).round().astype(np.uint8)
 
 
-def estimate_psf(image: Any, corners: ArrayLike | None = None, *, formats: Formats = None) -> np.ndarray:
+def estimate_psf(
+    image: Any, corners: ArrayLike | None = None, *, formats: Formats = None
+) -> np.ndarray:
     """Estimate an image's blur from a bar code in it, without knowing the code's content.
 
     Parameters

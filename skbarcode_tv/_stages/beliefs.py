@@ -42,7 +42,9 @@ class Evidence:
 
     def after(self, earlier: "Evidence", keep: float) -> "Evidence":
         """This and the share `keep` of what other images said of the same modules."""
-        band = np.zeros((len(self.pull), max(self.band.shape[1], earlier.band.shape[1])), np.float32)
+        band = np.zeros(
+            (len(self.pull), max(self.band.shape[1], earlier.band.shape[1])), np.float32
+        )
         band[:, : earlier.band.shape[1]] = np.float32(keep) * earlier.band
         band[:, : self.band.shape[1]] += self.band
         return Evidence(band, self.pull + np.float32(keep) * earlier.pull)

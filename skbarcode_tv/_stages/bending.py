@@ -75,7 +75,10 @@ def _edge_offset(patch: np.ndarray, degree: int) -> np.ndarray:
         (phasor[1:] * phasor[:-1].conj(), np.diff(y_terms, axis=0), x_terms),
     ):
         weight = np.abs(turn) / (np.abs(turn).mean() + 1e-12)
-        products = [np.einsum("ia,ib->iab", terms, terms).reshape(len(terms), -1) for terms in (down, across)]
+        products = [
+            np.einsum("ia,ib->iab", terms, terms).reshape(len(terms), -1)
+            for terms in (down, across)
+        ]
         normal += (products[0].T @ weight @ products[1]).reshape(normal.shape).swapaxes(1, 2)
         slope += down.T @ (weight * np.angle(turn)) @ across
     count = (degree + 1) ** 2

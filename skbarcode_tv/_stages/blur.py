@@ -58,7 +58,9 @@ class Blur:
     def response(self, fx: np.ndarray, fy: np.ndarray) -> np.ndarray:
         """The transform at each of the frequencies `fy` (rows) and `fx` (columns)."""
         across, down = (
-            np.exp(-2 * np.pi * (1j * np.outer(f, offsets) + np.pi * (self.sigma * f[:, None]) ** 2))
+            np.exp(
+                -2 * np.pi * (1j * np.outer(f, offsets) + np.pi * (self.sigma * f[:, None]) ** 2)
+            )
             for f, offsets in zip((fx, fy), self.points_xy.T, strict=True)
         )
         return (down * self.weights) @ across.T
@@ -101,9 +103,22 @@ def _bank() -> _Bank:
     signal = np.array([cv2.GaussianBlur(np.fft.fftshift(s, 0), (0, 0), 0.6) for s in spectra])
     signal = np.fft.ifftshift(signal, 1).reshape(len(blurs), -1)[:, bins]
     power = (signal[:, None] + np.array(_NOISE_LEVELS, np.float32)[:, None]).reshape(-1, len(bins))
-    ramp = np.sin(np.pi / 2 * np.minimum((TILE / 2 - np.abs(np.arange(TILE) - TILE / 2 + 0.5)) / 10, 1)) ** 2
+    ramp = (
+        np.sin(
+            np.pi / 2 * np.minimum((TILE / 2 - np.abs(np.arange(TILE) - TILE / 2 + 0.5)) / 10, 1)
+        )
+        ** 2
+    )
     family = np.repeat(np.arange(len(families)), [len(members) for members in families])
-    return _Bank(tuple(blurs), family, phases, bins, 1 / power, np.log(power).mean(axis=1), np.outer(ramp, ramp))
+    return _Bank(
+        tuple(blurs),
+        family,
+        phases,
+        bins,
+        1 / power,
+        np.log(power).mean(axis=1),
+        np.outer(ramp, ramp),
+    )
 
 
 def guess_blurs(patch: np.ndarray) -> Iterator[tuple[Blur, float]]:
@@ -113,7 +128,14 @@ def guess_blurs(patch: np.ndarray) -> Iterator[tuple[Blur, float]]:
     """
     bank = _bank()
     tiles = np.lib.stride_tricks.sliding_window_view(patch, (TILE, TILE))
-    tiles = tiles[np.ix_(*(np.linspace(0, n - 1, min(1 + -(-(n - 1) // TILE), 4)).astype(int) for n in tiles.shape[:2]))]
+    tiles = tiles[
+        np.ix_(
+            *(
+                np.linspace(0, n - 1, min(1 + -(-(n - 1) // TILE), 4)).astype(int)
+                for n in tiles.shape[:2]
+            )
+        )
+    ]
     tiles = (tiles - tiles.mean(axis=(2, 3), keepdims=True)) * bank.window
     observed = (np.abs(np.fft.rfft2(tiles)) ** 2).mean(axis=(0, 1)).ravel()[bank.bins]
     scaled = bank.inverse_power @ observed.astype(np.float32)

@@ -13,8 +13,10 @@ from .geometry import area, box, is_convex, project
 from .locate import Candidate, enclosing_quadrilateral, erase
 from .rectify import Pyramid
 
-# The threshold's window, in pixels of a level: it suits modules of 1.5 to 8 of them.
-_WINDOW = 25
+#: The threshold's window, in pixels of a level. The wide one suits sharp modules of 1.5 to 8
+#: pixels. The narrow one sharpens, and parts rings that blur has run together.
+SHARP_WINDOW, SOFT_WINDOW = 25, 9
+_WIDEST_RING_PX = 75
 # Grey levels below the local mean that count as dark: more than a flat area's grain, which
 # halves with each level.
 _GRAIN = 4
@@ -34,17 +36,24 @@ class _Finder:
 
 
 def find_by_finders(
-    pyramid: Pyramid, levels: list[int], symbology: Symbology, taken: Sequence[np.ndarray] = ()
+    pyramid: Pyramid,
+    levels: list[int],
+    window: int,
+    symbology: Symbology,
+    taken: Sequence[np.ndarray] = (),
 ) -> list[Candidate]:
     """Candidates of both polarities from three finders, or from two that have no third."""
     found: tuple[list[_Finder], list[_Finder]] = [], []
     for index in levels:
-        mask = _dark_mask(pyramid.level(index), max(_GRAIN >> index, 1))
+        mask = _dark_mask(
+            pyramid.level(index), window, max(_GRAIN >> index, 1) if window == SHARP_WINDOW else 1
+        )
         erase(mask, taken, index, 0)
         for inverted, finder in _finders(mask, index, symbology.finder):
             known = found[inverted]
             if len(known) < _MOST_FINDERS and not any(
-                math.dist(finder.centre_xy, other.centre_xy) < 2 * finder.pitch_px for other in known
+                math.dist(finder.centre_xy, other.centre_xy) < 2 * finder.pitch_px
+                for other in known
             ):
                 known.append(finder)
     return [
@@ -54,10 +63,10 @@ def find_by_finders(
     ]
 
 
-def _dark_mask(image: np.ndarray, grain: int) -> np.ndarray:
+def _dark_mask(image: np.ndarray, window: int, grain: int) -> np.ndarray:
     smooth = cv2.GaussianBlur(image, (0, 0), 0.6)
     return cv2.adaptiveThreshold(
-        smooth, 255, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY_INV, _WINDOW, grain
+        smooth, 255, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY_INV, window, grain
     )
 
 
@@ -73,7 +82,7 @@ def _finders(mask: np.ndarray, level: int, runs: tuple[int, ...]) -> Iterator[tu
     following, _, child, _ = hierarchy[0].T
     for index in np.flatnonzero(child >= 0).tolist():
         signed_area = cv2.contourArea(contours[index], True)
-        if not 16 < abs(signed_area) < (3 * _WINDOW) ** 2:
+        if not 16 < abs(signed_area) < _WIDEST_RING_PX**2:
             continue
         inside = [child[index]]
         while following[inside[-1]] >= 0 and len(inside) < 6:
@@ -105,7 +114,9 @@ def _centroid(contour: np.ndarray) -> np.ndarray:
     return np.array([moments["m10"], moments["m01"]]) / moments["m00"]
 
 
-def _symbols(finders: list[_Finder], runs: tuple[int, ...]) -> list[tuple[np.ndarray, float, float]]:
+def _symbols(
+    finders: list[_Finder], runs: tuple[int, ...]
+) -> list[tuple[np.ndarray, float, float]]:
     """The corners, the modules a side and the rating of each symbol that the finders suggest."""
     centres = np.array([finder.centre_xy for finder in finders])
     symbols, pairs, used = [], [], set()
@@ -157,7 +168,9 @@ def _corners(finders: list[_Finder], modules: float, runs: tuple[int, ...]) -> n
     places = np.array([[near, near], [far, near], [near, far]])[: len(finders)]
     ring = (box(1, 1) - 0.5) * sum(runs[1:-1])
     across = finders[1].centre_xy - finders[0].centre_xy
-    down = finders[2].centre_xy - finders[0].centre_xy if len(finders) > 2 else across[::-1] * (-1, 1)
+    down = (
+        finders[2].centre_xy - finders[0].centre_xy if len(finders) > 2 else across[::-1] * (-1, 1)
+    )
     towards = ring @ np.stack([across, down])
     seen = [
         max(

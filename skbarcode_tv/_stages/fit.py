@@ -1,6 +1,7 @@
 """The state of a blind restoration: pose, light, PSF and modules, each as good as it is so far."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property, lru_cache
 
 import cv2
@@ -11,7 +12,7 @@ from .._symbologies.layout import DARK, FREE, Layout
 from .beliefs import Beliefs
 from .frame import Frame
 from .imaging import blurred_stamps, sharp_stamps
-from .light import Light, even_light, patchy_light
+from .light import Light, even_light, patchy_light, shaded
 
 # In darkness. The first round must allow for a rough pose and a guessed PSF.
 _FIRST_NOISE = 0.08
@@ -73,16 +74,32 @@ def in_reach(frame: Frame) -> np.ndarray:
     return (near & frame.seen).astype(np.float32)
 
 
+class Lighting(Enum):
+    """How the light is first estimated."""
+
+    EVEN = auto()
+    SHADED = auto()
+    #: From the lightest and darkest nearby, which only a sharp code shows.
+    PATCHY = auto()
+
+
 def start_fit(
-    layout: Layout, frame: Frame, psf: np.ndarray, modules: np.ndarray | None = None, curve: float | None = None
+    layout: Layout,
+    frame: Frame,
+    psf: np.ndarray,
+    lighting: Lighting = Lighting.EVEN,
+    *,
+    modules: np.ndarray | None = None,
+    curve: float | None = None,
 ) -> Fit:
     """A fit with its light matched to `modules`, or to the mean of all symbols of this layout."""
     if modules is None:
         modules = np.where(layout.fixed == FREE, 0.5, layout.fixed).astype(np.float32)
     weights = in_reach(frame)
-    if frame.rectified:
+    if lighting is Lighting.PATCHY:
         return Fit(layout, frame, psf, patchy_light(frame), modules, weights)
-    fit = Fit(layout, frame, psf, Light(frame.grey, frame.grey, 0), modules, weights)
-    lit = replace(fit, light=even_light(frame, fit.matrix.apply(modules), weights, curve))
-    vars(lit).update(sharp=fit.sharp, matrix=fit.matrix)
-    return lit
+    model = blurred_stamps(sharp_stamps(frame), psf).apply(modules)
+    light = even_light(frame, model, weights, curve)
+    if lighting is Lighting.SHADED:
+        light = shaded(light, frame, model, weights)
+    return Fit(layout, frame, psf, light, modules, weights)

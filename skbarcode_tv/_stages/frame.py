@@ -81,19 +81,24 @@ def affine_frame(pyramid: Pyramid, pose: Pose, inverted: bool, quiet_samples: in
     axes = pose.axes_px / SAMPLES_A_MODULE
     if np.hypot(*axes).max() < 1:
         axes = np.eye(2)
-    inverse = np.linalg.inv(axes)
+    inverse = np.linalg.pinv(axes)
     rows, columns = pose.shape
     around = box(columns + 2 * _MARGIN, rows + 2 * _MARGIN) - _MARGIN
     outline = project(pose.matrix, around) @ inverse.T
     low = np.floor(outline.min(axis=0))
-    width, height = np.minimum(np.ceil(outline.max(axis=0)) - low + 1, 5 * max(rows, columns) + 20)
-    image_xy = (lattice(np.arange(width) + low[0], np.arange(height) + low[1]) @ axes.T)
+    width, height = np.clip(np.ceil(outline.max(axis=0)) - low + 1, 8, 5 * max(rows, columns) + 20)
+    image_xy = lattice(np.arange(width) + low[0], np.arange(height) + low[1]) @ axes.T
     centres = pose.to_image(module_centres(pose.shape)) @ inverse.T - low
     return _frame(pyramid, image_xy.astype(np.float32), centres, False, inverted, quiet_samples)
 
 
 def _frame(
-    pyramid: Pyramid, image_xy: np.ndarray, centres_xy: np.ndarray, rectified: bool, inverted: bool, quiet_samples: int
+    pyramid: Pyramid,
+    image_xy: np.ndarray,
+    centres_xy: np.ndarray,
+    rectified: bool,
+    inverted: bool,
+    quiet_samples: int,
 ) -> Frame:
     grey = pyramid.sample(image_xy)
     return Frame(

@@ -98,7 +98,9 @@ class Pose:
         """The pose that puts each module's centre at the given point."""
         rows, columns = centres_xy.shape[:2]
         grid = module_centres((rows, columns))
-        few = np.ix_(*(np.linspace(0, count - 1, 5).round().astype(int) for count in (rows, columns)))
+        few = np.ix_(
+            *(np.linspace(0, count - 1, 5).round().astype(int) for count in (rows, columns))
+        )
         matrix, _ = cv2.findHomography(grid[few].reshape(-1, 2), centres_xy[few].reshape(-1, 2))
         if matrix is None:
             matrix = np.eye(3)

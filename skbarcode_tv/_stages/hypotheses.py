@@ -15,9 +15,11 @@ from .geometry import box, is_convex, look_up, project, side_lengths
 from .survey import MARGIN, Survey
 
 # A match this good will not be bettered by another guess at the blur.
-_PLAIN_AGREEMENT, _PLAIN_SCORE = 0.6, 7.0
-# How many hypotheses get the thorough alignment.
-_FINALISTS = 8
+_PLAIN_AGREEMENT, _PLAIN_SCORE = 0.55, 6.8
+# Nor this one by another symbology, though part of one may match another's small pattern.
+_DECISIVE_SCORE = 9.5
+# How many of a symbology's hypotheses get the thorough alignment.
+_FINALISTS = 6
 # The step from quiet zone to data steers the alignment, but fits any size, so it has no say in
 # the ranking.
 _QUIET_WEIGHT, _RIM_WEIGHT = 0.7, 0.35
@@ -41,13 +43,17 @@ class Hypothesis:
     @property
     def is_clear(self) -> bool:
         """Whether the fixed modules plainly show. Clutter stays below both of these."""
-        return self.score > 5.5 and self.agreement > 0.45
+        # With little over a pixel a module, moving the corners can match almost anything.
+        is_tiny = side_lengths(self.corners_xy)[0] < 1.7 * self.layout.shape[1]
+        return self.score > (7.5 if is_tiny else 5.3) and self.agreement > 0.38
 
     @property
     def blur_modules(self) -> float:
         """The blur's spread, with the 0.3 or so that a module's own width adds."""
         sample_px = float(np.hypot(*self.blur_axes).mean())
-        return self.blur.spread * sample_px * self.layout.shape[1] / side_lengths(self.corners_xy)[0]
+        return (
+            self.blur.spread * sample_px * self.layout.shape[1] / side_lengths(self.corners_xy)[0]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +68,8 @@ class _View:
 @dataclass(frozen=True, eq=False)
 class _Template:
     points: np.ndarray
-    signs: np.ndarray
+    #: Two rows, which average the match over the dark fixed modules and over the light ones.
+    colours: np.ndarray
     lags_xy: np.ndarray
     self_correlation: np.ndarray
     rough_moves: np.ndarray
@@ -87,19 +94,22 @@ def rank(
     Up to `views` guesses at the blur are tried, until one gives a plain winner. A `blur` on the
     survey's samples takes their place.
     """
-    options = survey.options(symbologies)
-    if not options:
+    families = [options for s in symbologies if (options := survey.options([s]))]
+    if not families:
         return []
     start = (box(*survey.size) + MARGIN - 0.5).astype(np.float32).ravel()
     finalists: list[_Trial] = []
     for view in islice(_views(survey, blur), views):
-        trials = [_Trial(layout, turn, view, start.copy()) for layout, turn in options]
-        for trial in trials:
-            _align(trial, survey, thorough=False)
-        for trial in sorted(trials, key=lambda trial: -trial.score)[:_FINALISTS]:
-            _align(trial, survey, thorough=True)
-            finalists.append(trial)
-        finalists.sort(key=lambda trial: -trial.score)
+        for options in families:
+            trials = [_Trial(layout, turn, view, start.copy()) for layout, turn in options]
+            for trial in trials:
+                _align(trial, survey, thorough=False)
+            for trial in sorted(trials, key=lambda trial: -trial.score)[:_FINALISTS]:
+                _align(trial, survey, thorough=True)
+                finalists.append(trial)
+            finalists.sort(key=lambda trial: -trial.score)
+            if finalists[0].agreement > _PLAIN_AGREEMENT and finalists[0].score > _DECISIVE_SCORE:
+                break
         if finalists[0].agreement > _PLAIN_AGREEMENT and finalists[0].score > _PLAIN_SCORE:
             break
     ranked: dict[tuple[Layout, int], Hypothesis] = {}
@@ -108,7 +118,13 @@ def rank(
         if (trial.layout, trial.turn) not in ranked and is_convex(corners):
             corners = np.roll(corners, -trial.turn, axis=0).astype(np.float64)
             ranked[trial.layout, trial.turn] = Hypothesis(
-                trial.layout, corners, trial.score, trial.agreement, trial.view.blur, survey.axes_px, survey.has_margin
+                trial.layout,
+                corners,
+                trial.score,
+                trial.agreement,
+                trial.view.blur,
+                survey.axes_px,
+                survey.has_margin,
             )
     return list(ranked.values())
 
@@ -134,7 +150,10 @@ def _view(blur: Blur, sharp: np.ndarray) -> _View:
     np.clip(sharp, -1.4, 1.4, out=sharp)
     padded = cv2.copyMakeBorder(inner, 0, 32, 0, 32, cv2.BORDER_CONSTANT)
     spectrum = cv2.dft(padded)
-    correlation = cv2.idft(cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True), flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
+    correlation = cv2.idft(
+        cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True),
+        flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE,
+    )
     correlation = np.roll(correlation, (32, 32), axis=(0, 1))[:65, :65] / np.float32(inner.size)
     return _View(blur, sharp, correlation)
 
@@ -146,11 +165,13 @@ def _align(trial: _Trial, survey: Survey, *, thorough: bool) -> None:
     climb(trial.view.values, template.points, trial.corners, moves, values)
     # Neighbouring samples are alike, so a template of long runs matches more often by chance.
     between = look_up(trial.view.correlation, template.lags_xy)
-    count = len(template.signs)
+    count = template.colours.shape[1]
     variance = float(np.vdot(between, template.self_correlation))
     variance = max(variance, 0.6 * count * float(trial.view.correlation[32, 32]), 1e-6)
-    match = float(template.signs @ values[:count])
-    trial.score, trial.agreement = match / variance**0.5, match / count
+    # A dark border alone matches many layouts, so the worse of the two colours counts for more.
+    dark, light = (template.colours @ values[:count]).tolist()
+    trial.agreement = min(dark, light)
+    trial.score = count * (0.25 * (dark + light) + 0.5 * trial.agreement) / variance**0.5
 
 
 @lru_cache(maxsize=2048)
@@ -162,7 +183,9 @@ def _template(layout: Layout, turn: int, has_margin: bool, size: tuple[int, int]
     inside = np.argwhere(signed)
     quiet = np.argwhere(np.pad(np.zeros_like(fixed), 1, constant_values=1)) - 1
     signs = signed[signed != 0]
-    rim = np.argwhere(np.pad(np.zeros((rows - 2, columns - 2)), 1, constant_values=1) * (signed == 0))
+    rim = np.argwhere(
+        np.pad(np.zeros((rows - 2, columns - 2)), 1, constant_values=1) * (signed == 0)
+    )
     xy = (np.concatenate([inside, quiet, rim])[:, ::-1] + 0.5) / counts
     weights = np.r_[signs, np.full(len(quiet), -_QUIET_WEIGHT), np.full(len(rim), _RIM_WEIGHT)]
     if not has_margin:
@@ -176,7 +199,7 @@ def _template(layout: Layout, turn: int, has_margin: bool, size: tuple[int, int]
     far += [step * _CORNERS for step in (3, 1.5) if step < counts.max() / 30]
     return _Template(
         np.ascontiguousarray(np.column_stack([xy, weights]).T, np.float32),
-        signs,
+        np.array([(signs == sign) / (signs[signs == sign].sum()) for sign in (1, -1)], np.float32),
         (np.stack(np.meshgrid(lags, lags), axis=-1) * size / counts + 32).astype(np.float32),
         (self_correlation * np.outer(taper, taper)).astype(np.float32),
         (np.concatenate([*far, _ROUGH_MOVES]) * module).astype(np.float32),
@@ -188,7 +211,9 @@ def _template(layout: Layout, turn: int, has_margin: bool, size: tuple[int, int]
 _SIDES = np.array([np.eye(8)[[i, j]].sum(axis=0) for i, j in ((1, 3), (2, 4), (5, 7), (0, 6))])
 _GROW = np.array([[-1, -1, 1, -1, 1, 1, -1, 1]])
 _CORNERS = np.eye(8)
-_ROUGH_MOVES = np.concatenate([0.8 * _GROW, 0.4 * _GROW, 0.9 * _SIDES, 0.45 * _SIDES, 0.6 * _CORNERS])
+_ROUGH_MOVES = np.concatenate(
+    [0.8 * _GROW, 0.4 * _GROW, 0.9 * _SIDES, 0.45 * _SIDES, 0.6 * _CORNERS]
+)
 _FINE_MOVES = np.concatenate(
     [step * moves for step in (1.0, 0.5, 0.5, 0.25, 0.25, 0.12) for moves in (_SIDES, _CORNERS)]
 )

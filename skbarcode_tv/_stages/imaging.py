@@ -38,7 +38,9 @@ def _module_shape(across: np.ndarray, down: np.ndarray) -> np.ndarray:
         inside *= np.clip(distance * _PHASES / (np.hypot(*edge) + 1e-6) + 0.5, 0, 1)
     soft = cv2.GaussianBlur(inside, (0, 0), EDGE_SIGMA * _PHASES, borderType=cv2.BORDER_CONSTANT)
     stamps = soft.reshape(-1, _PHASES, side // _PHASES, _PHASES)[:, ::-1, :, ::-1]
-    stamps = np.ascontiguousarray(stamps.transpose(1, 3, 0, 2)).reshape(_PHASES**2, *stamps.shape[::2])
+    stamps = np.ascontiguousarray(stamps.transpose(1, 3, 0, 2)).reshape(
+        _PHASES**2, *stamps.shape[::2]
+    )
     return stamps / (stamps.sum(axis=(1, 2), keepdims=True) + np.float32(1e-12))
 
 

@@ -12,6 +12,8 @@ _USUAL_CURVE = 0.35
 _MOST_CURVE = 0.8
 # The window in which patchy light is fitted: narrow, but wide enough to hold paper and ink.
 _PATCH_MODULES = 1.6
+# The same for shadows over unknown modules, which must average out within it.
+_SHADE_MODULES = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,17 @@ def even_light(frame: Frame, model: np.ndarray, weights: np.ndarray, curve: floa
     return replace(blank, paper=paper, contrast=(max(contrast, 0.01) * shade).astype(np.float32))
 
 
+def shaded(light: Light, frame: Frame, model: np.ndarray, weights: np.ndarray) -> Light:
+    """The light with the shadows that make the frame, on average, differ from the `model`."""
+    expected = light.paper - light.contrast * light.tone(model)
+    seen, meant = (
+        local_mean(weights * grey, _SHADE_MODULES) + np.float32(1e-4)
+        for grey in (frame.grey, expected)
+    )
+    shade = np.clip(seen / meant, 0.2, 3)
+    return Light(light.paper * shade, light.contrast * shade, light.curve)
+
+
 def patchy_light(frame: Frame) -> Light:
     """Light that follows glare and shadow, for a code sharp enough to show paper and ink."""
     window = np.ones((5 * SAMPLES_A_MODULE + 1,) * 2, np.uint8)
@@ -88,7 +101,13 @@ def refit_patchy_light(
     excess = -weights * residual / light.slope(dark)
     pp, pd, dd, p, d = (
         local_mean(product, _PATCH_MODULES)
-        for product in (weights * pale * pale, weights * pale * dark, weights * dark * dark, pale * excess, dark * excess)
+        for product in (
+            weights * pale * pale,
+            weights * pale * dark,
+            weights * dark * dark,
+            pale * excess,
+            dark * excess,
+        )
     )
     pp += np.float32(0.03)
     dd += np.float32(0.03)

@@ -17,15 +17,22 @@ class _Search(NamedTuple):
     largest_side: int
     #: The local white is the grey closing by a square that no such blob contains.
     white_window: int
+    #: Light gaps narrower than this are filled.
+    merge_window: int
+    #: Then dark specks narrower than this are dropped, to save tracing them.
+    speck_window: int
     #: Shares of that white. Heavy blur leaves a code at 0.7 to 0.8 of it, sharp print near 0.3.
     thresholds: tuple[float, ...]
 
 
-_BROAD = _Search(80, 61, (0.9, 0.82, 0.72, 0.58, 0.42))
-_NARROW = _Search(50, 41, (0.85, 0.7, 0.52))
+_BROAD = _Search(80, 61, 3, 1, (0.9, 0.82, 0.72, 0.58, 0.42))
+_NARROW = _Search(50, 41, 3, 3, (0.85, 0.7, 0.52))
+_FLAT = _Search(130, 9, 7, 7, (0.94, 0.84))
 _SMALL_PIXELS = 100_000
 _SMALLEST_SIDE = 13
-_LONGEST_ASPECT = 9.0
+# A threshold that leaves more of a level dark than this isolates nothing.
+_MOST_DARK = 0.7
+_LONGEST_ASPECT = 13.0
 # Fine detail in a blob's middle, as a share of its depth: solid shapes and shadows have less.
 _LEAST_DETAIL = 0.035
 # The share of its hull that a blob fills, and of its quadrilateral that the hull fills.
@@ -83,17 +90,31 @@ def search_levels(pyramid: Pyramid, *, fine: bool) -> list[int]:
 
 
 def find_blobs(
-    pyramid: Pyramid, index: int, inverted: bool, taken: Sequence[np.ndarray] = ()
+    pyramid: Pyramid,
+    index: int,
+    inverted: bool,
+    taken: Sequence[np.ndarray] = (),
+    *,
+    flatten: bool = False,
 ) -> list[Candidate]:
-    """The candidates of one polarity at one level of the pyramid, outside the `taken` corners."""
+    """The candidates of one polarity at one level of the pyramid, outside the `taken` corners.
+
+    `flatten` first whitens every dark area that is wider than a few modules. That frees a code
+    from a shadow's edge, or from dark surroundings that no quiet zone keeps off.
+    """
     image = pyramid.level(index)
     if inverted:
         image = cv2.bitwise_not(image)
     smooth = cv2.GaussianBlur(image, (0, 0), 0.7)
     # A large level is slow to search, so it is left only what the next one cannot see.
-    search = _BROAD if image.size <= _SMALL_PIXELS else _NARROW
-    merged = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
+    search = _FLAT if flatten else _BROAD if image.size <= _SMALL_PIXELS else _NARROW
     white = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, np.ones((search.white_window,) * 2, np.uint8))
+    if flatten:
+        smooth, white = cv2.divide(smooth, white, scale=255), np.full_like(white, 255)
+    merged = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, np.ones((search.merge_window,) * 2, np.uint8))
+    merged = cv2.morphologyEx(
+        merged, cv2.MORPH_CLOSE, np.ones((search.speck_window,) * 2, np.uint8)
+    )
     ratio = cv2.divide(merged, white, scale=255)
     erase(ratio, taken, index, 255)
     detail = cv2.divide(cv2.absdiff(smooth, cv2.blur(smooth, (5, 5))), white, scale=255)
@@ -135,13 +156,21 @@ def _quadrilaterals(
     seen = set()
     for threshold in search.thresholds:
         mask = cv2.threshold(ratio, 255 * threshold, 255, cv2.THRESH_BINARY_INV)[1]
+        if (
+            mask.size > 2 * search.largest_side**2
+            and cv2.countNonZero(mask) > _MOST_DARK * mask.size
+        ):
+            continue
         for contour in cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
             # Outer borders come anticlockwise, so their signed area is negative.
             size = -cv2.contourArea(contour, True)
             if not 0.7 * _SMALLEST_SIDE**2 < size < search.largest_side**2:
                 continue
             left, top, width, height = bounds = cv2.boundingRect(contour)
-            middle = np.s_[top + height // 3 : top + height - height // 3, left + width // 3 : left + width - width // 3]
+            middle = np.s_[
+                top + height // 3 : top + height - height // 3,
+                left + width // 3 : left + width - width // 3,
+            ]
             if cv2.mean(detail[middle])[0] < _LEAST_DETAIL * (255 - cv2.mean(ratio[middle])[0]):
                 continue
             hull = cv2.convexHull(contour)
@@ -149,13 +178,19 @@ def _quadrilaterals(
             if size < _LEAST_SOLID * hull_size:
                 continue
             _, sides, _ = cv2.minAreaRect(hull)
-            if min(sides) < max(7, max(sides) / _LONGEST_ASPECT) or hull_size < 0.7 * sides[0] * sides[1]:
+            if (
+                min(sides) < max(7, max(sides) / _LONGEST_ASPECT)
+                or hull_size < 0.55 * sides[0] * sides[1]
+            ):
                 continue
             if (key := (bounds, round(8 * math.log(size)))) in seen:
                 continue
             seen.add(key)
             quad = enclosing_quadrilateral(hull[:, 0])
-            if quad is not None and (quad_size := cv2.contourArea(quad)) < hull_size / _LEAST_SQUARE:
+            if (
+                quad is not None
+                and (quad_size := cv2.contourArea(quad)) < hull_size / _LEAST_SQUARE
+            ):
                 yield quad.astype(np.float64), min(1.0, (size / quad_size) / 0.85)
 
 
@@ -222,4 +257,8 @@ def _rate(image: np.ndarray, quad: np.ndarray) -> float:
     core = inner[2:-2, 2:-2].astype(np.float32)
     detail = cv2.absdiff(core, cv2.blur(core, (5, 5)))
     texture = sorted(cv2.resize(detail, (3, 3), interpolation=cv2.INTER_AREA).ravel().tolist())
-    return margin * min(texture[1] / (0.09 * contrast), 1) * min(2 * texture[1] / (texture[7] + 1e-6), 1)
+    return (
+        margin
+        * min(texture[1] / (0.09 * contrast), 1)
+        * min(2 * texture[1] / (texture[7] + 1e-6), 1)
+    )

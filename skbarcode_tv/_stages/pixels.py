@@ -18,6 +18,10 @@ from .survey import MARGIN, Survey
 # The middling tone curve that `Light` starts from, for a patch with no model to fit one to.
 _CURVE = 0.4
 _GUESSES = 3
+_ROUND_BLURS = [
+    *(Blur(sigma) for sigma in np.geomspace(0.6, 3, 7)),
+    *(Blur.disc(0.6, diameter) for diameter in np.geomspace(3, 12, 10)),
+]
 # F3's weight: enough to flatten noise, too little to erase a module two samples wide.
 _WEIGHT = 0.02
 # Thresholding follows, so a rough optimum is enough.
@@ -34,23 +38,36 @@ def restore_patch(pyramid: Pyramid, corners_xy: np.ndarray, seen: Survey) -> Ite
     darkness = seen.darkness.copy()
     for turn in range(4):
         np.rot90(darkness, turn)[: MARGIN // 3] = 0
-    psfs = [from_blur(blur, np.eye(2), 1.5) for blur, _ in islice(guess_blurs(seen.inner), _GUESSES)]
+    psfs = [
+        from_blur(blur, np.eye(2), 1.5) for blur, _ in islice(guess_blurs(seen.inner), _GUESSES)
+    ]
+    # A lens blurs evenly in the image, which the patch may have stretched.
+    to_patch = np.linalg.pinv(seen.axes_px) * np.hypot(*seen.axes_px).mean()
+    psfs += [from_blur(blur, to_patch, 0) for blur in _ROUND_BLURS]
     patch = (255 * pyramid.patch(corners_xy, seen.size, MARGIN)).round().astype(np.uint8)
     width_px, height_px = side_lengths(corners_xy)
     tall = _ZOOM * (height_px / seen.size[1]) / (width_px / seen.size[0])
-    for psf, linear in _by_fit(darkness, psfs):
-        sharp = cv2.resize(_deblur(linear, psf), None, fx=_ZOOM, fy=tall, interpolation=cv2.INTER_CUBIC)
-        yield Restoration(_drawn(sharp, _ZOOM * (MARGIN - 3), round(tall * (MARGIN - 3))), psf, corners_xy, patch)
+    for psf, linear in islice(_by_fit(darkness, psfs), _GUESSES):
+        sharp = cv2.resize(
+            _deblur(linear, psf), None, fx=_ZOOM, fy=tall, interpolation=cv2.INTER_CUBIC
+        )
+        yield Restoration(
+            _drawn(sharp, _ZOOM * (MARGIN - 3), round(tall * (MARGIN - 3))), psf, corners_xy, patch
+        )
 
 
-def restore_bars(pyramid: Pyramid, corners_xy: np.ndarray, inverted: bool = False) -> Iterator[Restoration]:
+def restore_bars(
+    pyramid: Pyramid, corners_xy: np.ndarray, inverted: bool = False
+) -> Iterator[Restoration]:
     """The same for parallel bars, which the first side of `corners_xy` crosses."""
     patch = pyramid.patch(corners_xy, (_BAR_SAMPLES, 3 * _BAR_MARGIN), _BAR_MARGIN)
     profile = patch[2 * _BAR_MARGIN : 3 * _BAR_MARGIN].mean(axis=0, keepdims=True)
     profile = 1 - profile if inverted else profile
     ends = np.array([_BAR_MARGIN // 2, profile.size - _BAR_MARGIN // 2])
     whites = [profile[0, end - _BAR_MARGIN // 3 : end + _BAR_MARGIN // 2].max() for end in ends]
-    darkness = (1 - profile / np.maximum(np.interp(np.arange(profile.size), ends, whites), 1e-3)).astype(np.float32)
+    darkness = (
+        1 - profile / np.maximum(np.interp(np.arange(profile.size), ends, whites), 1e-3)
+    ).astype(np.float32)
     darkness[:, : ends[0]] = darkness[:, ends[1] :] = 0
     darkness *= 0.5 / max(darkness[:, _BAR_MARGIN:-_BAR_MARGIN].mean(), 1e-3)
     blurs = [Blur(sigma) for sigma in _BAR_SIGMAS]
@@ -65,7 +82,9 @@ def restore_bars(pyramid: Pyramid, corners_xy: np.ndarray, inverted: bool = Fals
         yield Restoration(image, psf, corners_xy, shown)
 
 
-def _by_fit(darkness: np.ndarray, psfs: list[np.ndarray]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _by_fit(
+    darkness: np.ndarray, psfs: list[np.ndarray]
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Each PSF with the darkness rescaled to it, by how well some two-level image then fits."""
     tone = 0.85 * darkness
     linear = tone + _CURVE * np.clip(tone, 0, 1) * (1 - np.clip(tone, 0, 1))

@@ -58,7 +58,10 @@ def refit_psf(
     """
     psf = np.pad(psf, [(int(side // 2 < _LARGEST_RADIUS),) * 2 for side in psf.shape])
     ry, rx = psf.shape[0] // 2, psf.shape[1] // 2
-    size = cv2.getOptimalDFTSize(weights.shape[0] + 2 * ry), cv2.getOptimalDFTSize(weights.shape[1] + 2 * rx)
+    size = (
+        cv2.getOptimalDFTSize(weights.shape[0] + 2 * ry),
+        cv2.getOptimalDFTSize(weights.shape[1] + 2 * rx),
+    )
     size = max(size[0], 4 * ry + 2), max(size[1], 4 * rx + 2)
     power, pull = np.zeros(size, np.float32), np.zeros(size, np.float32)
     for image, residual in zip(sharp, residuals, strict=True):
@@ -71,7 +74,10 @@ def refit_psf(
     laplacian = np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]], np.float32)
     roughness = np.vdot(psf, cv2.filter2D(psf, -1, laplacian, borderType=cv2.BORDER_CONSTANT))
     # A prior that expects the new kernel to be about as rough as the last.
-    laplacian *= _SMOOTHNESS * correlation[2 * ry, 2 * rx] + _PRIOR * noise**2 * np.count_nonzero(psf) / roughness
+    laplacian *= (
+        _SMOOTHNESS * correlation[2 * ry, 2 * rx]
+        + _PRIOR * noise**2 * np.count_nonzero(psf) / roughness
+    )
     correlation[2 * ry - 1 : 2 * ry + 2, 2 * rx - 1 : 2 * rx + 2] += laplacian
     slope += cv2.filter2D(psf, -1, laplacian, borderType=cv2.BORDER_CONSTANT)
     # The light takes up any change in the kernel's sum, so most of that stiffness can go.
@@ -81,7 +87,9 @@ def refit_psf(
     if not new.sum() > 1e-3:
         return psf, np.zeros(2)
     moments = cv2.moments(new)
-    shift = np.trunc(np.array([moments["m10"], moments["m01"]]) / moments["m00"] - (rx, ry)).astype(int)
+    shift = np.trunc(np.array([moments["m10"], moments["m01"]]) / moments["m00"] - (rx, ry)).astype(
+        int
+    )
     if shift.any():
         new = np.roll(np.pad(new, np.abs(shift).max()), -shift[::-1], axis=(0, 1))
     return _trimmed(new), shift

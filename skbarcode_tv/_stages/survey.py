@@ -19,7 +19,7 @@ _MOST_TILES = 8
 _MODULES_A_CROSSING = (0.9, 6.0)
 # A large symbol is not readable under a blur that merges more than this many.
 _MODULES_WHEN_MANY = 3.2
-_SAMPLES_A_CROSSING = 4.6
+_SAMPLES_A_CROSSING = 5.6
 # Fine texture has hundreds of layouts to try, so it must look more like a code to be surveyed.
 _FINE_CROSSINGS, _FINE_RATING = 22, 0.5
 # Under a pixel a module, nothing can be read.
@@ -67,10 +67,11 @@ def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
     """None when the candidate's texture is not a code's."""
     corners = candidate.corners_xy
     lengths = side_lengths(corners)
-    crossings = _crossings(pyramid, corners, lengths)
+    is_promising = candidate.rating >= _FINE_RATING
+    crossings = _crossings(pyramid, corners, lengths, is_promising)
     if min(crossings) < 1.2 or max(crossings) < 2.2:
         return None
-    if max(crossings) > _FINE_CROSSINGS and candidate.rating < _FINE_RATING:
+    if max(crossings) > _FINE_CROSSINGS and not is_promising:
         return None
     width, height = _patch_size(lengths, crossings, candidate.modules)
     patch = pyramid.patch(corners, (width, height), MARGIN)
@@ -87,7 +88,12 @@ def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
     extents = []
     for axis, length, count in zip((1, 0), lengths, crossings, strict=True):
         fewest, most = (factor * count for factor in _MODULES_A_CROSSING)
-        most = min(most + 4, _MODULES_WHEN_MANY * count + 45, length / _LEAST_PITCH_PX, inner.shape[axis] / 1.25)
+        most = min(
+            most + 4,
+            _MODULES_WHEN_MANY * count + 45,
+            length / _LEAST_PITCH_PX,
+            inner.shape[axis] / 1.25,
+        )
         if candidate.modules:
             # Finders that can be seen leave the modules distinct as well.
             fewest = 0.85 * candidate.modules - 2.5
@@ -100,11 +106,13 @@ def _patch_size(
     lengths_px: tuple[float, float], crossings: tuple[float, float], modules: float | None
 ) -> tuple[int, int]:
     """Enough samples for the modules that there may be, in steps of half a tile."""
-    wanted = np.maximum(_SAMPLES_A_CROSSING * np.array(crossings), 1.9 * (modules or 0))
+    wanted = np.minimum(_SAMPLES_A_CROSSING * np.array(crossings), 3.6 * np.array(crossings) + 50)
+    if modules:
+        wanted[:] = 2.2 * modules
     aspect = np.array(lengths_px) / min(lengths_px)
     if modules or aspect.max() < 1.5:
         wanted[:] = wanted.max()
-    elif max(crossings) > 1.6 * min(crossings):
+    elif max(crossings) > 1.35 * min(crossings):
         wanted = np.maximum(wanted, 0.9 * TILE * aspect)
     wanted = np.minimum(wanted, 2 * max(lengths_px))
     width, height = np.clip(np.ceil(2 * wanted / TILE - 0.2), 2, 2 * _MOST_TILES) * TILE // 2
@@ -112,13 +120,17 @@ def _patch_size(
 
 
 def _crossings(
-    pyramid: Pyramid, corners_xy: np.ndarray, lengths_px: tuple[float, float]
+    pyramid: Pyramid, corners_xy: np.ndarray, lengths_px: tuple[float, float], is_promising: bool
 ) -> tuple[float, float]:
     """How often a line across, and a line down, passes from clearly dark to clearly light."""
-    width, height = (int(np.clip(length, 24, 384)) for length in lengths_px)
+    width, height = (
+        int(np.clip(length, 24, 384 if is_promising else 160)) for length in lengths_px
+    )
     patch = pyramid.patch(corners_xy, (width, height))
     # Smooth only as much as the noise needs, since smoothing merges small modules.
-    grain = float(np.abs(patch[1:, 1:] - patch[1:, :-1] - patch[:-1, 1:] + patch[:-1, :-1])[::2, ::2].mean())
+    grain = float(
+        np.abs(patch[1:, 1:] - patch[1:, :-1] - patch[:-1, 1:] + patch[:-1, :-1])[::2, ::2].mean()
+    )
     smooth = cv2.GaussianBlur(patch, (0, 0), 1.5)
     if grain > 2.2 * smooth.std() and min(width, height) > 80:
         patch = smooth
@@ -152,4 +164,6 @@ def _paper(patch: np.ndarray) -> tuple[np.ndarray, float]:
     basis = np.stack([np.ones_like(xs), xs, ys], axis=1)
     level, slope_x, slope_y = np.linalg.lstsq(basis, levels, rcond=None)[0]
     x, y = ((np.arange(side + 2 * MARGIN) - MARGIN + 0.5) / side for side in (width, height))
-    return level + slope_x * x + slope_y * y[:, None], float(levels.reshape(4, -1).mean(axis=1).min())
+    return level + slope_x * x + slope_y * y[:, None], float(
+        levels.reshape(4, -1).mean(axis=1).min()
+    )

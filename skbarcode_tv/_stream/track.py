@@ -7,19 +7,16 @@ import numpy as np
 
 from .._pipeline.outcomes import read_outcome
 from .._pipeline.page import Outcome, Page
-from .._pipeline.rounds import CONVINCING, EVEN, run
+from .._pipeline.rounds import EVEN, run
 from .._stages import psf as psfs
 from .._stages.beliefs import Evidence
-from .._stages.blur import Blur
-from .._stages.fit import Fit, start_fit
-from .._stages.frame import affine_frame, rectified_frame
-from .._stages.geometry import Pose, covered, lattice, project
-from .._stages.light import local_mean
+from .._stages.fit import Fit, Lighting, start_fit
+from .._stages.frame import Frame, affine_frame, rectified_frame
+from .._stages.geometry import Pose, covered, lattice
 from .._stages.rectify import Pyramid
 from .._stages.refit import refit
 from .._stages.solution import Solution, gather_evidence, propagate
 
-LOG = []
 # How far a code may move between frames and still be followed, in modules.
 _REACH_MODULES = 8
 # Rounds that fit a frame's pose, light and PSF to the modules so far.
@@ -105,13 +102,17 @@ class Track:
         """A fit at the place where the last frame's code best matches this frame."""
         last, modules = self._last.fit, self._last.modules
         pose = last.frame.pose
-        xs, ys = (np.arange(-_REACH_MODULES - 2, n + _REACH_MODULES + 2) + 0.5 for n in pose.shape[::-1])
+        xs, ys = (
+            np.arange(-_REACH_MODULES - 2, n + _REACH_MODULES + 2) + 0.5 for n in pose.shape[::-1]
+        )
         points = pose.to_image(lattice(xs, ys))
         if not np.isfinite(points).all():
             return None
         seen = pyramid.sample(points)
         expected = cv2.GaussianBlur(np.pad(modules, 2), (0, 0), 0.9)
-        match = cv2.matchTemplate(seen if last.frame.inverted else -seen, expected, cv2.TM_CCOEFF_NORMED)
+        match = cv2.matchTemplate(
+            seen if last.frame.inverted else -seen, expected, cv2.TM_CCOEFF_NORMED
+        )
         _, best, _, (x, y) = cv2.minMaxLoc(match)
         if best < 0.2:
             return None
@@ -128,7 +129,9 @@ class Track:
         blur = psfs.to_blur(last.psf, np.eye(2), 0)
         wide = replace(blur, sigma=0.7 + 0.55 * blur.spread, points_xy=0.6 * blur.points_xy)
         psf = psfs.from_blur(wide, np.linalg.pinv(frame.axes_px) @ last.frame.axes_px, 0)
-        return start_fit(last.layout, frame, psf, modules, last.light.curve)
+        return start_fit(
+            last.layout, frame, psf, _lighting(frame), modules=modules, curve=last.light.curve
+        )
 
     def _fitted(self, pyramid: Pyramid, fit: Fit, is_known: bool) -> Fit | None:
         """Fit the frame's pose, light and PSF with the help of the modules so far."""
@@ -136,7 +139,9 @@ class Track:
             solution = Solution(fit, fit.modules, fit.modules, 0.0)
             if not is_known and done and self._evidence and (own := gather_evidence(fit)):
                 beliefs = fit.beliefs or self._last.beliefs
-                solution = propagate(replace(fit, beliefs=beliefs), own.after(self._evidence, _KEEP))
+                solution = propagate(
+                    replace(fit, beliefs=beliefs), own.after(self._evidence, _KEEP)
+                )
             fit = refit(solution, pyramid)
             if not fit.frame.is_sound():
                 return None
@@ -144,13 +149,19 @@ class Track:
 
     def _alone(self, page: Page, fit: Fit) -> Outcome | None:
         """The evidence so far is no help: if the frame reads by itself, start again from it."""
-        fresh = start_fit(fit.layout, fit.frame, fit.psf, curve=fit.light.curve)
+        fresh = start_fit(
+            fit.layout, fit.frame, fit.psf, _lighting(fit.frame), curve=fit.light.curve
+        )
         for solution in run(page.pyramid, fresh, replace(EVEN, rounds=6)):
             if outcome := read_outcome(page.pyramid, solution, page.decoder):
                 self._last, self._evidence = solution, gather_evidence(solution.fit)
                 self._lost = 0
                 return outcome
         return None
+
+
+def _lighting(frame: Frame) -> Lighting:
+    return Lighting.SHADED if frame.rectified else Lighting.EVEN
 
 
 def _overturned(solution: Solution, own: Evidence) -> tuple[int, bool]:
@@ -163,11 +174,12 @@ def _overturned(solution: Solution, own: Evidence) -> tuple[int, bool]:
     moved = fit.matrix.only(fit.free).adjoint(fit.precision * residual) / precision
     moved *= 1 - 2 * bits.ravel()[fit.free]
     overturned = np.count_nonzero(moved > np.maximum(0.5, 2.9 / np.sqrt(precision)))
-    LOG.append((overturned, round(float(np.median(precision)),1), round(fit.noise,3)))
     return int(overturned), bool(np.median(precision) > _LEAST_PRECISION)
 
 
 def _peak(three: np.ndarray) -> float:
     """The offset of the top of the parabola through three values."""
     before, middle, after = three.tolist()
-    return float(np.clip((after - before) / (2 * max(2 * middle - before - after, 1e-6)), -0.5, 0.5))
+    return float(
+        np.clip((after - before) / (2 * max(2 * middle - before - after, 1e-6)), -0.5, 0.5)
+    )
