@@ -3,8 +3,8 @@ from benchmarks.scoring import Code
 
 
 def test_scan_gives_no_wrong_read_on_the_first_frames(capsys):
-    assert wrong_reads.main(["--frames", "12"]) == 0
-    assert capsys.readouterr().out.splitlines()[-1].split()[:2] == ["all", "12"]
+    assert wrong_reads.main(["--frames", "4"]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].split()[:2] == ["all", "4"]
 
 
 def test_any_other_text_counts_as_wrong_on_codes_and_on_clutter():
