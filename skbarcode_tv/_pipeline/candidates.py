@@ -6,12 +6,14 @@ import numpy as np
 
 from .._stages.finders import SHARP_WINDOW, SOFT_WINDOW, find_by_finders
 from .._stages.geometry import area, box, clockwise, is_convex
+from .._stages.lengthen import lengthened
 from .._stages.locate import Candidate, distinct, find_blobs, search_levels
 from .._symbologies.layout import Symbology
 from .page import Page
 
 # Candidates that overlap more than this lead to the same fits.
 _ALIKE = 0.8
+_MOST_LENGTHENED = 4
 # The share of a tight label's side that its code takes up.
 _CODE_IN_LABEL = 0.89
 # Codes in one photo are mostly of a size: beside larger ones, the finest levels are not searched.
@@ -32,7 +34,10 @@ class Candidates:
     def usual(self, unread: Sequence[tuple[str, np.ndarray]]) -> Iterator[list[Candidate]]:
         """What every page is searched for. `unread` is what the first look only found."""
         page, levels = self._page, self._levels
-        yield self._blobs(levels[1:], inverted=False)
+        dark = self._blobs(levels[1:], inverted=False)
+        longer = (lengthened(page.pyramid, blob) for blob in dark[:_MOST_LENGTHENED] if blob.is_likely)
+        yield distinct(list(filter(None, longer)), _ALIKE)
+        yield dark
         yield [
             Candidate(clockwise(corners), rating=_DECODER_RATING, format=format)
             for format, corners in unread

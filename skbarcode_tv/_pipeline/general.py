@@ -35,7 +35,7 @@ def patch_outcome(page: Page, candidate: Candidate) -> Outcome | None:
                 corners=np.roll(restoration.corners, -turn, axis=0),
             )
             return Outcome.of(Barcode(read.text, read.data, read.format, upright.corners, upright))
-    return first and Outcome.of(first)
+    return Outcome.of(first) if first else None
 
 
 def patch_restorations(page: Page, candidate: Candidate) -> Iterator[Restoration]:

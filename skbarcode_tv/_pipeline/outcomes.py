@@ -18,12 +18,17 @@ from .rounds import Method, run
 # Under this many pixels a module, and over this spread in modules, few codes are read.
 _SMALL_PITCH_PX = 1.6
 _HEAVY_BLUR_MODULES = 0.75
+# Data is about half dark. A nearly blank grid is near the codeword of all zeros, which error
+# correction would accept.
+_MOST_LOPSIDED = 0.35
 _POLISH = Method(rounds=6)
 
 
 def read_outcome(pyramid: Pyramid, solution: Solution, decoder: Decoder) -> Outcome | None:
     """The outcome if the decoder reads these modules."""
     layout = solution.fit.layout
+    if abs(np.mean(solution.modules.ravel()[solution.fit.free] > 0.5) - 0.5) > _MOST_LOPSIDED:
+        return None
     image = draw(layout, solution.modules)
     if (read := decoder.read_clean(image, layout.format)) is None:
         return None

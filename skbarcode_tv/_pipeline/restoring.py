@@ -86,7 +86,7 @@ def _restored_bars(page: Page, code: Barcode) -> Outcome | None:
     if (corners[1] - corners[0]) @ (code.corners[1] - code.corners[0]) < 0:
         corners = np.roll(corners, 2, axis=0)
     restoration = bars_outcome(page, corners).restoration
-    return restoration and Outcome(code, replace(restoration, hint=None))
+    return Outcome(code, replace(restoration, hint=None)) if restoration else None
 
 
 def _polished(page: Page, outcome: Outcome) -> Outcome:

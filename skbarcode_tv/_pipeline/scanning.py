@@ -1,10 +1,10 @@
 """`scan`: from an image to its payloads."""
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -89,13 +89,13 @@ def _find(
     explain: bool,
 ) -> Findings:
     _check_limits(max_codes, time_limit)
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    deadline = monotonic() + (math.inf if time_limit is None else time_limit)
     reader = make_decoder(decoder)
     wanted = reader.readable(check_formats(formats))
     found = Findings([], [])
     with one_blas_thread():
         for number, grey in enumerate(pages(image), start=1):
-            page = Page(grey, wanted, reader, lambda: time.monotonic() > deadline)
+            page = Page(grey, wanted, reader, lambda: monotonic() > deadline)
             search = Search(page)
             for outcome in search.codes():
                 assert outcome.code is not None

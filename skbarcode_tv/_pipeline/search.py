@@ -1,7 +1,7 @@
 """The order in which a page is searched."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from .._decoders import LINEAR_FORMATS, Read
 from .._results import Barcode
@@ -71,7 +71,7 @@ class Search:
                 yield Outcome(Barcode(sure.text, sure.data, sure.format, sure.corners))
 
     def _second_look(self) -> Iterator[Outcome]:
-        """The other library costs as much as a restoration, so it looks only if a code may be left."""
+        """The other library is as slow as a restoration, so it looks only if a code may be left."""
         page = self.page
         if not page.expired() and (not page.taken or self.grids.has_unread()):
             reads = page.decoder.second_look(page.grey, page.formats)
@@ -81,12 +81,9 @@ class Search:
         page = self.page
         if page.formats <= _DESCRIBED:
             return
-        likely = [c for c in self.grids.unexplained() if c.rating > _GENERAL_RATING]
-        for candidate in likely[:_GENERAL_TRIES]:
-            if not page.expired() and not page.is_taken(candidate.corners_xy):
-                outcome = patch_outcome(page, candidate)
-                if outcome and outcome.code:
-                    yield outcome
+        for outcome in islice(self._patches(), _GENERAL_TRIES):
+            if outcome.code:
+                yield outcome
 
     def _undescribed(self) -> Iterator[Outcome]:
         page = self.page
@@ -94,11 +91,12 @@ class Search:
             for corners in find_stripes(page.grey):
                 if not page.is_taken(corners):
                     yield bars_outcome(page, corners)
+        yield from self._patches()
+
+    def _patches(self) -> Iterator[Outcome]:
+        page = self.page
         for candidate in self.grids.unexplained():
-            if (
-                candidate.rating > _GENERAL_RATING
-                and not page.expired()
-                and not page.is_taken(candidate.corners_xy)
-            ):
-                if outcome := patch_outcome(page, candidate):
-                    yield outcome
+            is_open = not page.expired() and not page.is_taken(candidate.corners_xy)
+            is_worthy = is_open and candidate.rating > _GENERAL_RATING
+            if is_worthy and (outcome := patch_outcome(page, candidate)):
+                yield outcome

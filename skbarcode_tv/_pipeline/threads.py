@@ -19,7 +19,7 @@ def _controller() -> ThreadpoolController:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit is the whole process's, so the first thread in sets it and the last out lifts it."""
+    """The limit is the whole process's: the first thread in sets it and the last out lifts it."""
     global _users
     with _lock:
         if _users == 0:

@@ -8,7 +8,7 @@ from .._jit import kernel
 @kernel
 def read_template(
     patch: np.ndarray, template: np.ndarray, corners: np.ndarray, values: np.ndarray
-) -> float:
+) -> np.float32:
     """Fill `values` with the patch at the template's points, and return their weighted sum.
 
     The rows of `template` are x and y in the unit square, and a weight. `corners` is flat.
@@ -27,7 +27,7 @@ def read_template(
         s, t = template[0, k], template[1, k]
         scale = np.float32(1) / (g * s + h * t + np.float32(1))
         x, y = (a * s + b * t + x0) * scale, (d * s + e * t + y0) * scale
-        column, row = min(max(np.int32(x), 0), last_x), min(max(np.int32(y), 0), last_y)
+        column, row = min(max(int(x), 0), last_x), min(max(int(y), 0), last_y)
         fx = min(max(x - np.float32(column), np.float32(0)), np.float32(1))
         fy = min(max(y - np.float32(row), np.float32(0)), np.float32(1))
         j, i, one = np.uint32(column), np.uint32(row), np.uint32(1)

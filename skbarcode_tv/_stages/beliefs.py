@@ -99,7 +99,7 @@ def band_reach(matrix: Stamps) -> int:
 
 
 def _meeting_offsets(matrix: Stamps) -> np.ndarray:
-    support = matrix.stamps.any(axis=0).astype(np.float32)
+    support = np.asarray(matrix.stamps.any(axis=0), np.float32)
     padded = np.pad(support, [(side - 1,) * 2 for side in support.shape])
     return cv2.matchTemplate(padded, support, cv2.TM_CCORR) > 0.5
 

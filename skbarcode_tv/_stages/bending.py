@@ -56,11 +56,11 @@ def snap_to_edges(pyramid: Pyramid, pose: Pose, layout: Layout, inverted: bool) 
 def _edge_offset(patch: np.ndarray, degree: int) -> np.ndarray:
     """For each module, how far right of the grid's lines the upright edges lie, in modules."""
     rows, columns = patch.shape[0] // _SAMPLES, patch.shape[1] // _SAMPLES
-    strength = cv2.Sobel(patch, cv2.CV_32F, 1, 0, ksize=1) ** 2
+    strength: np.ndarray = cv2.Sobel(patch, cv2.CV_32F, 1, 0, ksize=1) ** 2
     strength /= cv2.blur(strength, (5 * _SAMPLES,) * 2) + np.float32(1e-7)
     strength -= 1
     wave = np.exp(2j * np.pi * (np.arange(patch.shape[1]) + 0.5) / _SAMPLES).astype(np.complex64)
-    pairs = (strength * wave).view(np.float32).reshape(*patch.shape, 2)
+    pairs: np.ndarray = (strength * wave).view(np.float32).reshape(*patch.shape, 2)
     pairs = cv2.resize(pairs, (columns, rows), interpolation=cv2.INTER_AREA)
     pairs = cv2.GaussianBlur(pairs, (0, 0), max(1.2, columns / 40), sigmaY=max(1.6, rows / 40))
     phasor = pairs[..., 0] + 1j * pairs[..., 1]

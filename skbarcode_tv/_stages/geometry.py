@@ -35,7 +35,7 @@ def module_centres(shape: tuple[int, int]) -> np.ndarray:
 def look_up(field: np.ndarray, points_xy: np.ndarray) -> np.ndarray:
     """Interpolate `field` at a two-dimensional array of points, holding its edge values."""
     points = np.ascontiguousarray(points_xy, np.float32)
-    return cv2.remap(field, points, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+    return cv2.remap(field, points, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
 
 def area(corners_xy: np.ndarray) -> float:

@@ -144,7 +144,7 @@ def _view(blur: Blur, sharp: np.ndarray) -> _View:
     # Glare and shadow shift the level: follow it, but too slowly to follow a fixed pattern.
     height, width = inner.shape
     level = cv2.blur(inner, (width // 2 | 1, height // 2 | 1))
-    sharp = sharp - cv2.copyMakeBorder(level, *[MARGIN] * 4, cv2.BORDER_REPLICATE)
+    sharp = sharp - np.pad(level, MARGIN, mode="edge")
     inner = sharp[MARGIN:-MARGIN, MARGIN:-MARGIN]
     sharp /= inner.std() + np.float32(1e-6)
     np.clip(sharp, -1.4, 1.4, out=sharp)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .geometry import area, box, clockwise, homography, is_convex, overlap
+from .geometry import area, box, clockwise, homography, overlap
 from .rectify import Pyramid
 
 
@@ -32,6 +32,9 @@ _SMALL_PIXELS = 100_000
 _SMALLEST_SIDE = 13
 # A threshold that leaves more of a level dark than this isolates nothing.
 _MOST_DARK = 0.7
+# The nearest corner's distance as a share of the farthest's. Much less would put the horizon in
+# the margin, and there OpenCV 5's warpPerspective never returns.
+_NEAREST = 0.25
 _LONGEST_ASPECT = 13.0
 # Fine detail in a blob's middle, as a share of its depth: solid shapes and shadows have less.
 _LEAST_DETAIL = 0.035
@@ -216,8 +219,14 @@ def enclosing_quadrilateral(hull_xy: np.ndarray) -> np.ndarray | None:
         del points[i - 1]
     if len(points) < 4:
         return None
-    quad = np.array([(p.real, p.imag) for p in points], np.float32)
-    return clockwise(quad) if is_convex(quad) else None
+    # The triangles at the corners are in proportion to the corners' distances from the camera.
+    turns = [
+        ((points[i - 1] - points[i - 2]).conjugate() * (points[i] - points[i - 1])).imag
+        for i in range(4)
+    ]
+    if min(turns) * max(turns) <= 0 or min(map(abs, turns)) < _NEAREST * max(map(abs, turns)):
+        return None
+    return clockwise(np.array([(p.real, p.imag) for p in points], np.float32))
 
 
 _PATCH_CORNERS = (box(_CELLS, _CELLS) + _MARGIN - 0.5).astype(np.float32)

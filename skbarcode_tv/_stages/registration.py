@@ -98,7 +98,7 @@ def _jacobian(
 
 def _quadratics(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     terms = np.empty((*np.broadcast_shapes(x.shape, y.shape), 6), np.float32)
-    for k, term in enumerate((1, x, y, x * x, x * y, y * y)):
+    for k, term in enumerate((x**0, x, y, x * x, x * y, y * y)):
         terms[..., k] = term
     return terms
 

@@ -99,7 +99,7 @@ def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
             fewest = 0.85 * candidate.modules - 2.5
             most = min(1.15 * candidate.modules + 2.5, 3.6 * max(crossings) + 4)
         extents.append(Extent(length, fewest, most))
-    return Survey(darkness, homography(box(width, height), corners), *extents, has_margin)
+    return Survey(darkness, homography(box(width, height), corners), extents[0], extents[1], has_margin)
 
 
 def _patch_size(

@@ -14,6 +14,8 @@ _CODEWORD = (DARK, *[FREE] * 15, LIGHT)
 _DATA_COLUMNS = range(1, 31)
 _FEWEST_ROWS, _MOST_ROWS = 3, 90
 _ROW_HEIGHT = 3
+# Bars are wider than a matrix code's runs, so the same texture holds this many more modules.
+_LONGER_RUNS = 1.5
 
 
 def _modules(runs: tuple[int, ...]) -> list[int]:
@@ -30,7 +32,8 @@ def _layouts(width: Extent, height: Extent) -> Iterable[Layout]:
     for data_columns in _DATA_COLUMNS:
         columns = 17 * (data_columns + 4) + 1
         rows = round(height.length_px * columns / width.length_px / _ROW_HEIGHT)
-        if width.allows(columns) and _FEWEST_ROWS <= rows <= 2 * _MOST_ROWS:
+        is_in_range = width.fewest <= columns <= _LONGER_RUNS * width.most
+        if is_in_range and _FEWEST_ROWS <= rows <= 2 * _MOST_ROWS:
             yield _layout(rows, data_columns)
 
 

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+from skbarcode_tv._lp import grid, highs
+from skbarcode_tv._lp.program import Program, Term
+
+SHAPE = (7, 9)
+
+
+def make_problem(seed, tv_weight):
+    rng = np.random.default_rng(seed)
+    profile = np.convolve([1, 1], rng.uniform(0.2, 1, 4))
+    stamp = np.outer(profile, profile[::-1]) / profile.sum() ** 2
+    places = np.array([(0, 2 * y - 1, 2 * x - 1) for y, x in np.ndindex(SHAPE)])
+    area = np.full(len(places), 4, np.float32)
+    matrix = grid.Stamps(stamp[None].astype(np.float32), places, area, (15, 19))
+    truth = rng.integers(0, 2, SHAPE).astype(np.float32)
+    target = matrix.apply(truth) + rng.normal(0, 0.03, matrix.image_shape).astype(np.float32)
+    weights = rng.uniform(0.3, 1, matrix.image_shape).astype(np.float32)
+    return grid.GridProblem(matrix, target, weights, tv_weight, rng.random(SHAPE) < 0.8), truth
+
+
+def as_program(problem, truth):
+    columns = np.array([problem.matrix.apply(unit).ravel() for unit in np.eye(truth.size)]).T
+    units = np.eye(truth.size).reshape(*SHAPE, -1)
+    steps = np.vstack([np.diff(units, axis=axis).reshape(-1, truth.size) for axis in (0, 1)])
+    return Program.of(
+        Term(sparse.csr_array(columns), problem.target, problem.weights),
+        Term(sparse.csr_array(steps), 0, problem.tv_weight),
+        lower=np.where(problem.free, 0, truth),
+        upper=np.where(problem.free, 1, truth),
+    )
+
+
+@pytest.mark.parametrize("tv_weight", [0.005, 0.3])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_fast_solver_reaches_the_optimum_of_highs(seed, tv_weight):
+    problem, truth = make_problem(seed, tv_weight)
+    program = as_program(problem, truth)
+    fast = grid.solve(problem, np.where(problem.free, 0.5, truth), 5000)
+    assert program.energy(fast) == pytest.approx(program.energy(highs.solve(program).u), rel=1e-3)
+    assert (fast[~problem.free] == truth[~problem.free]).all()
+
+
+def test_the_adjoint_is_the_transpose():
+    problem, truth = make_problem(0, 0)
+    matrix, image = problem.matrix, problem.target
+    assert np.vdot(matrix.apply(truth), image) == pytest.approx(
+        np.vdot(truth, matrix.adjoint(image)), rel=1e-5
+    )

@@ -1,0 +1,44 @@
+"""The examples in the manual and in the pipeline's docstrings run."""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+import skbarcode_tv
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\((?!https?:|#)([^)#]+)")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def beside_the_samples(tmp_path, monkeypatch):
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda p: p.name
+)
+def test_the_examples_of_a_page_run(page):
+    namespace = {"__name__": "example"}
+    for example in EXAMPLE.findall(page.read_text()):
+        exec(compile(example, page.name, "exec"), namespace)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    assert [to for to in LINK.findall(page.read_text()) if not (page.parent / to).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "name", ["scan", "restore", "locate", "rectify", "estimate_psf", "StreamScanner"]
+)
+def test_a_docstring_s_example_gives_what_it_shows(name):
+    example = doctest.DocTestFinder(recurse=False).find(getattr(skbarcode_tv, name))[0]
+    result = doctest.DocTestRunner().run(example)
+    assert result.attempted > 0
+    assert result.failed == 0
