@@ -10,8 +10,9 @@ import numpy as np
 
 from .._camera.lettering import Colour, line_of_text
 from .._images import pages
-from .._pipeline import examine
+from .._pipeline import examine, rectify
 from .._results import Barcode, Restoration
+from .._stages.geometry import is_convex
 from .escape import escape
 
 _PANEL_PX, _GAP_PX, _TITLE_PX, _CAPTION_PX = 300, 14, 46, 26
@@ -98,11 +99,10 @@ def _outlined(grey: np.ndarray, corners: np.ndarray, colour: Colour) -> np.ndarr
 
 def _straightened(grey: np.ndarray, corners: np.ndarray) -> np.ndarray:
     width, height = np.maximum(np.linalg.norm(corners[[1, 3]] - corners[0], axis=1), 1)
-    margin = max(width, height) / 8
-    box = np.array([(0, 0), (width, 0), (width, height), (0, height)]) + margin
-    homography = cv2.getPerspectiveTransform(corners.astype(np.float32), box.astype(np.float32))
-    size = round(width + 2 * margin), round(height + 2 * margin)
-    return _fitted(cv2.warpPerspective(grey, homography, size, borderMode=cv2.BORDER_REPLICATE))
+    shape = np.clip((1.25 * np.array([height, width])).round(), 2, 4 * _PANEL_PX).astype(int)
+    if not is_convex(corners) or min(width, height) < 2:
+        return _fitted(grey)
+    return _fitted(rectify(grey, corners, shape=tuple(shape), margin=0.125))
 
 
 def _fitted(image: np.ndarray) -> np.ndarray:

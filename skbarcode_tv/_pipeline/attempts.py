@@ -30,7 +30,9 @@ _CLUTTER_NOISE = 0.15
 # With the fixed modules in plain sight it may be the camera's noise, but nothing reads past this.
 _HOPELESS_NOISE = 0.55
 # Clutter does not match any layout's fixed modules this well, nor fairly well inside a good margin.
-_REAL_SCORE, _FAIR_SCORE, _REAL_RATING = 9.5, 6.8, 0.78
+_REAL_SCORE, _FAIR_SCORE, _REAL_RATING = 9.5, 7.8, 0.78
+# Clutter seldom scores this much, and a code seldom less.
+_SURE_SCORE = 7.5
 # The most blurred codes that can be read still score more than this.
 _LEAST_SCORE = 3.6
 # Bits never come out of a patch that stays this much smoother than they would make it.
@@ -41,13 +43,17 @@ class Attempts:
     """Ever more tries at a candidate's modules. The caller stops at the first that reads."""
 
     def __init__(
-        self, pyramid: Pyramid, candidate: Candidate, seen: Survey, symbologies: Sequence[Symbology]
+        self,
+        pyramid: Pyramid,
+        candidate: Candidate,
+        seen: Survey,
+        symbologies: Sequence[Symbology],
+        *,
+        thorough: bool,
     ) -> None:
         self.candidate = candidate
         self._pyramid, self._symbologies = pyramid, symbologies
-        self.hypotheses = self._counted(
-            rank(seen, symbologies, _VIEWS if candidate.is_likely else 1)
-        )
+        self.hypotheses = self._counted(rank(seen, symbologies, _VIEWS if thorough else 1))
         #: The latest solution of the fit that has looked sharpest.
         self.best: Solution | None = None
         self._latest: Fit
@@ -59,23 +65,38 @@ class Attempts:
         return bool(self.hypotheses) and self.hypotheses[0].is_clear
 
     @property
-    def is_worth_fitting(self) -> bool:
-        has_hope = bool(self.hypotheses) and self.hypotheses[0].score > _LEAST_SCORE
-        return self.is_clear or (has_hope and self.candidate.is_likely)
+    def score(self) -> float:
+        return self.hypotheses[0].score if self.hypotheses else 0.0
+
+    @property
+    def promise(self) -> float:
+        """The order in which candidates get their long turn. A dark side flatters the score."""
+        has_margin = bool(self.hypotheses) and self.hypotheses[0].has_margin
+        return self.score + 6 * self.candidate.rating + 2 * has_margin
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether clutter could have matched as well."""
+        return not self.is_clear or self.score < _SURE_SCORE
+
+    @property
+    def deserves_a_start(self) -> bool:
+        """Whether to give it a few rounds before the other candidates have been seen."""
+        return self.is_clear and (self.hypotheses[0].has_margin or not self.is_doubtful)
 
     @property
     def is_real(self) -> bool:
         """Whether there is a code of a described symbology here, be it readable or not."""
-        if not self.hypotheses or self.best is None:
+        if self.best is None:
             return False
-        score = self.hypotheses[0].score
         looks_real = self.candidate.is_likely and self.candidate.rating > _REAL_RATING
-        if score > _REAL_SCORE or (looks_real and score > _FAIR_SCORE):
+        if self.score > _REAL_SCORE or (looks_real and self.score > _FAIR_SCORE):
             return True
-        return self.is_clear and _merit(self.best) > 2 * CONVINCING
+        is_sharp = _merit(self.best) > 2 * CONVINCING and self.best.fit.noise < _CLUTTER_NOISE
+        return self.is_clear and is_sharp
 
     def _solutions(self) -> Iterator[Solution]:
-        if not self.is_worth_fitting:
+        if not (self.is_clear or (self.candidate.is_likely and self.score > _LEAST_SCORE)):
             return
         first = self.hypotheses[0]
         opening, *others = _methods(first)
@@ -119,7 +140,7 @@ class Attempts:
         for _ in range(_SECOND_OPINIONS):
             fit = self._latest
             again = self._rank_again(fit)
-            if not again or again[0].score < max(self.hypotheses[0].score - 1.5, _LEAST_SCORE):
+            if not again or again[0].score < max(self.score - 1.5, _LEAST_SCORE):
                 return
             pose = fit.frame.pose
             moved = (again[0].corners_xy - pose.corners_xy) @ np.linalg.pinv(pose.axes_px).T

@@ -5,17 +5,24 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._stages.finders import SHARP_WINDOW, SOFT_WINDOW, find_by_finders
-from .._stages.geometry import area, box, clockwise, is_convex
+from .._stages.geometry import area, box, clockwise, is_convex, overlap, side_lengths
 from .._stages.lengthen import lengthened
 from .._stages.locate import Candidate, distinct, find_blobs, search_levels
 from .._symbologies.layout import Symbology
 from .page import Page
 
-# Candidates that overlap more than this lead to the same fits.
-_ALIKE = 0.8
+# Overlaps above which two candidates lead to the same fits: within a group, and between groups.
+_ALIKE, _SAME = 0.8, 0.9
+# Blobs of a lower rating are surveyed only if they are this large: most small ones are letters.
+_GOOD_RATING, _DOUBTFUL_SIDE_PX = 0.55, 70
+# Lines of text and other clutter rarely pass both of these.
+_CONVINCING_RATING, _CONVINCING_SIDE_PX = 0.85, 40
+# Factors in length and in aspect beyond which a candidate does not resemble a code.
+_UNLIKE_SIZE, _UNLIKE_SHAPE = 2.6, 1.6
+# Only the best few blobs are checked for bars beyond their ends.
 _MOST_LENGTHENED = 4
 # The share of a tight label's side that its code takes up.
-_CODE_IN_LABEL = 0.89
+_CODE_IN_LABEL = 0.91
 # Codes in one photo are mostly of a size: beside larger ones, the finest levels are not searched.
 _SMALL_CODE_PX = 160
 # In a smaller image, a finder that only the full resolution shows is one that a decoder sees too.
@@ -30,12 +37,30 @@ class Candidates:
     def __init__(self, page: Page, symbologies: Sequence[Symbology]) -> None:
         self._page, self._symbologies = page, symbologies
         self._levels = search_levels(page.pyramid, fine=False)
+        self.tried: list[Candidate] = []
+
+    def admit(self, candidate: Candidate) -> bool:
+        """Whether the candidate is worth a survey, and unlike those that have had one."""
+        if candidate.rating < _GOOD_RATING and candidate.side_px < _DOUBTFUL_SIDE_PX:
+            return False
+        if self._page.taken and not self._may_be_another(candidate):
+            return False
+        if self._page.is_taken(candidate.corners_xy) or any(
+            (other.inverted, bool(other.modules)) == (candidate.inverted, bool(candidate.modules))
+            and overlap(other.corners_xy, candidate.corners_xy) > _SAME
+            for other in self.tried
+        ):
+            return False
+        self.tried.append(candidate)
+        return True
 
     def usual(self, unread: Sequence[tuple[str, np.ndarray]]) -> Iterator[list[Candidate]]:
         """What every page is searched for. `unread` is what the first look only found."""
         page, levels = self._page, self._levels
         dark = self._blobs(levels[1:], inverted=False)
-        longer = (lengthened(page.pyramid, blob) for blob in dark[:_MOST_LENGTHENED] if blob.is_likely)
+        longer = (
+            lengthened(page.pyramid, blob) for blob in dark[:_MOST_LENGTHENED] if blob.is_likely
+        )
         yield distinct(list(filter(None, longer)), _ALIKE)
         yield dark
         yield [
@@ -61,13 +86,30 @@ class Candidates:
         page, levels = self._page, self._levels
         yield self._blobs(levels[1:], inverted=False, flatten=True)
         yield self._finders(levels[1:], SOFT_WINDOW)
-        if not page.taken and levels:
-            yield [Candidate(box(*page.grey.shape[::-1]) - 0.5, rating=_WHOLE_IMAGE_RATING)]
-        if not page.taken:
-            light = self._blobs(levels[1:], inverted=True, flatten=True)
-            yield _inside_labels(light, 1.0)
-            yield _inside_labels(light, _CODE_IN_LABEL)
-            yield light + self._blobs(levels[:1], inverted=True)
+        if page.taken or not levels:
+            return
+        light = self._blobs(levels[1:], inverted=True, flatten=True)
+        yield _inside_labels(light, _CODE_IN_LABEL)
+        yield [Candidate(box(*page.grey.shape[::-1]) - 0.5, rating=_WHOLE_IMAGE_RATING)]
+        yield _inside_labels(light, 1.0)
+        yield light + self._blobs(levels[:1], inverted=True)
+
+    def _may_be_another(self, candidate: Candidate) -> bool:
+        """Beside a code, a candidate must either resemble it or be very convincing.
+
+        This spares most pages that the first look has read the second that numba takes to load.
+        """
+        if candidate.rating > _CONVINCING_RATING and candidate.side_px > _CONVINCING_SIDE_PX:
+            return True
+        if candidate.rating < _DECODER_RATING and self._page.grey.size < _LARGE_PIXELS:
+            return False
+        shortest, longest = sorted(side_lengths(candidate.corners_xy))
+        for corners in self._page.taken:
+            short, long = sorted(side_lengths(corners))
+            is_shaped_alike = longest * short < _UNLIKE_SHAPE * long * shortest
+            if is_shaped_alike and 1 / _UNLIKE_SIZE < longest / max(long, 1) < _UNLIKE_SIZE:
+                return True
+        return False
 
     def _blobs(
         self, levels: list[int], *, inverted: bool, flatten: bool = False

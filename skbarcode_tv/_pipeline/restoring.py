@@ -11,6 +11,7 @@ from .._results import Barcode, Restoration
 from .._stages.geometry import clockwise, covered, is_convex
 from .._stages.locate import Candidate
 from .._stages.row import find_stripes
+from .effort import PHOTO
 from .general import bars_outcome, patch_restorations
 from .grids import GridSearch
 from .page import Outcome, Page
@@ -66,7 +67,7 @@ def _with_restoration(page: Page, outcome: Outcome) -> Outcome:
     candidates = [Candidate(clockwise(code.corners), inverted) for inverted in (False, True)]
     if not is_convex(code.corners):
         return outcome
-    for again in GridSearch(alone).at(candidates):
+    for again in GridSearch(alone, PHOTO).at(candidates):
         if again.code and again.code.data == code.data:
             return again
     for candidate in candidates:

@@ -9,7 +9,7 @@ from .._stages import psf as psfs
 from .._stages.bending import snap_to_edges
 from .._stages.blur import Blur
 from .._stages.fit import Fit, Lighting, start_fit
-from .._stages.frame import affine_frame, rectified_frame
+from .._stages.frame import SAMPLES_A_MODULE, affine_frame, rectified_frame
 from .._stages.geometry import Pose
 from .._stages.hypotheses import Hypothesis
 from .._stages.rectify import Pyramid
@@ -53,6 +53,8 @@ def start(pyramid: Pyramid, hypothesis: Hypothesis, inverted: bool, method: Meth
     frame = (rectified_frame if method.rectified else affine_frame)(pyramid, pose, inverted)
     if not hypothesis.has_margin:
         frame = replace(frame, quiet_samples=0)
+    elif not method.rectified and frame.is_sound() and frame.has_thin_margin():
+        frame = replace(frame, quiet_samples=SAMPLES_A_MODULE)
     to_frame = np.linalg.pinv(frame.axes_px)
     module_samples = float(np.sqrt(abs(np.linalg.det(to_frame @ pose.axes_px))))
     blur, axes = hypothesis.blur, hypothesis.blur_axes

@@ -8,21 +8,22 @@ from .._results import Barcode
 from .._stages.row import find_stripes
 from .._symbologies import GRID_SYMBOLOGIES
 from . import linear
+from .effort import PHOTO, Effort
 from .general import bars_outcome, patch_outcome
-from .grids import PAGE_ROUNDS, GridSearch
+from .grids import GridSearch
 from .page import Outcome, Page
 
 _DESCRIBED = LINEAR_FORMATS | {symbology.format for symbology in GRID_SYMBOLOGIES}
-# The general path is slow, so a scan spends it only on so many blobs of so high a rating.
-_GENERAL_TRIES, _GENERAL_RATING = 2, 0.85
+# The general path is slow, so a scan spends it only on so many blobs, of so high a rating.
+_GENERAL_TRIES, _GENERAL_RATING = 1, 0.85
 
 
 class Search:
     """The codes of one page. Each step yields what it reads, and marks it as taken."""
 
-    def __init__(self, page: Page, rounds: int = PAGE_ROUNDS) -> None:
+    def __init__(self, page: Page, effort: Effort = PHOTO) -> None:
         self.page = page
-        self.grids = GridSearch(page, rounds)
+        self.grids = GridSearch(page, effort)
         self._look = page.decoder.look(page.grey, page.formats)
         self._unread_bars: list[Outcome] = []
 
@@ -30,19 +31,20 @@ class Search:
         """Everything that can be read, the cheapest first."""
         yield from self.first_look()
         yield from self.restored()
-        yield from self.claimed(chain(self._second_look(), self._general()))
+        yield from self.claimed(
+            chain(self._second_look(), self.grids.last_resorts(), self._general())
+        )
 
     def first_look(self) -> Iterator[Outcome]:
-        for outcome in self._checked(self._look.reads):
+        # Codes may overlap each other, as a small one in the middle of a large one does.
+        reads = [read for read in self._look.reads if not self.page.is_taken(read.corners)]
+        for outcome in self._checked(reads):
             self.page.taken.append(outcome.corners_xy)
             yield outcome
 
     def restored(self) -> Iterator[Outcome]:
         """Codes of the described symbologies."""
-        grids = self.grids
-        return self.claimed(
-            chain(grids.easy(self._look.unread), self.bars(), grids.hard(), grids.last_resorts())
-        )
+        return self.claimed(chain(self.bars(), self.grids.usual(self._look.unread)))
 
     def bars(self) -> Iterator[Outcome]:
         page = self.page
@@ -73,7 +75,7 @@ class Search:
     def _second_look(self) -> Iterator[Outcome]:
         """The other library is as slow as a restoration, so it looks only if a code may be left."""
         page = self.page
-        if not page.expired() and (not page.taken or self.grids.has_unread()):
+        if not page.expired() and self.grids.may_have_missed():
             reads = page.decoder.second_look(page.grey, page.formats)
             yield from self._checked(read for read in reads if not page.is_taken(read.corners))
 

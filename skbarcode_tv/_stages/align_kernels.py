@@ -59,4 +59,3 @@ def climb(
                 for k in range(8):
                     corners[k] = trial[k]
                 break
-    read_template(patch, template, corners, values)

@@ -1,6 +1,6 @@
 """The state of a blind restoration: pose, light, PSF and modules, each as good as it is so far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property, lru_cache
 
@@ -10,12 +10,14 @@ import numpy as np
 from .._lp.grid import Stamps
 from .._symbologies.layout import DARK, FREE, Layout
 from .beliefs import Beliefs
-from .frame import Frame
+from .frame import SAMPLES_A_MODULE, Frame
 from .imaging import blurred_stamps, sharp_stamps
-from .light import Light, even_light, patchy_light, shaded
+from .light import Light, even_light, local_mean, patchy_light, shaded
 
 # In darkness. The first round must allow for a rough pose and a guessed PSF.
 _FIRST_NOISE = 0.08
+# Samples that owe this share of their light to the surroundings stand for them.
+_CLEAR_OF_CODE = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,20 @@ class Fit:
 
     @cached_property
     def darkness(self) -> np.ndarray:
-        return self.light.darkness(self.frame.grey)
+        """What the modules must account for."""
+        darkness = self.light.darkness(self.frame.grey)
+        if not self.frame.is_crowded:
+            return darkness
+        # The surroundings blur into the outer modules, across what quiet zone there is.
+        rings = self.frame.quiet_samples // SAMPLES_A_MODULE
+        centres = np.pad(
+            self.frame.centres_xy, [(rings,), (rings,), (0,)], "reflect", reflect_type="odd"
+        )
+        label = blurred_stamps(sharp_stamps(replace(self.frame, centres_xy=centres)), self.psf)
+        beyond = 1 - label.apply(np.ones(len(label.area), np.float32))
+        clear = (beyond > _CLEAR_OF_CODE) * np.float32(1)
+        around = local_mean(clear * darkness, 1) / (local_mean(clear, 1) + np.float32(1e-4))
+        return darkness - beyond * around
 
     @cached_property
     def precision(self) -> np.ndarray:
@@ -98,8 +113,13 @@ def start_fit(
     weights = in_reach(frame)
     if lighting is Lighting.PATCHY:
         return Fit(layout, frame, psf, patchy_light(frame), modules, weights)
-    model = blurred_stamps(sharp_stamps(frame), psf).apply(modules)
-    light = even_light(frame, model, weights, curve)
+    matrix = blurred_stamps(sharp_stamps(frame), psf)
+    model = matrix.apply(modules)
+    # Without blank paper to compare with, the contrast comes from how much random modules vary.
+    variance = float(
+        np.mean(modules * (1 - modules)) * matrix.area.mean() * (matrix.stamps[0] ** 2).sum()
+    )
+    light = even_light(frame, model, weights, curve, variance if frame.is_crowded else 0)
     if lighting is Lighting.SHADED:
         light = shaded(light, frame, model, weights)
     return Fit(layout, frame, psf, light, modules, weights)

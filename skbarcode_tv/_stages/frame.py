@@ -13,6 +13,8 @@ from .rectify import Pyramid
 SAMPLES_A_MODULE = 2
 # Modules round the code: more would reach past a quiet zone of two or three.
 _MARGIN = 3
+# The share of the step from code to margin by which a thin margin falls back.
+_DARK_AGAIN = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,24 @@ class Frame:
     inverted: bool
     #: How far outside the code the paper is taken to be blank.
     quiet_samples: int
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the quiet zone is too thin for its far side to be ignored."""
+        return not self.rectified and self.quiet_samples <= SAMPLES_A_MODULE
+
+    def has_thin_margin(self) -> bool:
+        """Whether the paper turns dark again within two modules of some side."""
+        level = self.grey[self.footprint > 0].mean()
+        for turn in range(4):
+            edge, next_in = np.rot90(self.centres_xy, turn)[:2]
+            near, far = (
+                look_up(self.grey, (edge + out * (edge - next_in))[None]).mean()
+                for out in (1.1, 2.1)
+            )
+            if far < near - _DARK_AGAIN * abs(near - level):
+                return True
+        return False
 
     def moved(self, shift_xy: np.ndarray) -> "Frame":
         return replace(self, centres_xy=self.centres_xy + shift_xy.astype(np.float32))

@@ -2,28 +2,28 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
 
 import cv2
 import numpy as np
 
-from .._symbologies.layout import FREE, Layout, Symbology
-from .align_kernels import climb
+from .._symbologies.layout import Layout, Symbology
+from .align_kernels import climb, read_template
 from .blur import Blur, guess_blurs, sharpen
 from .geometry import box, is_convex, look_up, project, side_lengths
 from .survey import MARGIN, Survey
+from .template import LAGS_XY, template_of
 
 # A match this good will not be bettered by another guess at the blur.
 _PLAIN_AGREEMENT, _PLAIN_SCORE = 0.55, 6.8
 # Nor this one by another symbology, though part of one may match another's small pattern.
 _DECISIVE_SCORE = 9.5
+# Most clutter stays below these. A high score, from many fixed modules, needs less agreement.
+_CLEAR_SCORE, _TINY_CLEAR_SCORE, _CLEAR_AGREEMENT = 5.3, 7.5, 0.38
 # How many of a symbology's hypotheses get the thorough alignment.
 _FINALISTS = 6
-# The step from quiet zone to data steers the alignment, but fits any size, so it has no say in
-# the ranking.
-_QUIET_WEIGHT, _RIM_WEIGHT = 0.7, 0.35
-_LAGS = 4
+# Samples over which a view's correlation with itself is kept: four of the widest modules.
+_REACH = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +42,12 @@ class Hypothesis:
 
     @property
     def is_clear(self) -> bool:
-        """Whether the fixed modules plainly show. Clutter stays below both of these."""
+        """Whether the fixed modules plainly show."""
         # With little over a pixel a module, moving the corners can match almost anything.
         is_tiny = side_lengths(self.corners_xy)[0] < 1.7 * self.layout.shape[1]
-        return self.score > (7.5 if is_tiny else 5.3) and self.agreement > 0.38
+        least = _TINY_CLEAR_SCORE if is_tiny else _CLEAR_SCORE
+        agreement = _CLEAR_AGREEMENT * min(_TINY_CLEAR_SCORE / max(self.score, 1), 1)
+        return self.score > least and self.agreement > agreement
 
     @property
     def blur_modules(self) -> float:
@@ -63,17 +65,6 @@ class _View:
     blur: Blur
     values: np.ndarray
     correlation: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class _Template:
-    points: np.ndarray
-    #: Two rows, which average the match over the dark fixed modules and over the light ones.
-    colours: np.ndarray
-    lags_xy: np.ndarray
-    self_correlation: np.ndarray
-    rough_moves: np.ndarray
-    fine_moves: np.ndarray
 
 
 @dataclass(eq=False)
@@ -148,72 +139,33 @@ def _view(blur: Blur, sharp: np.ndarray) -> _View:
     inner = sharp[MARGIN:-MARGIN, MARGIN:-MARGIN]
     sharp /= inner.std() + np.float32(1e-6)
     np.clip(sharp, -1.4, 1.4, out=sharp)
-    padded = cv2.copyMakeBorder(inner, 0, 32, 0, 32, cv2.BORDER_CONSTANT)
+    padded = cv2.copyMakeBorder(inner, 0, _REACH, 0, _REACH, cv2.BORDER_CONSTANT)
     spectrum = cv2.dft(padded)
     correlation = cv2.idft(
         cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True),
         flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE,
     )
-    correlation = np.roll(correlation, (32, 32), axis=(0, 1))[:65, :65] / np.float32(inner.size)
+    correlation = np.roll(correlation, (_REACH, _REACH), axis=(0, 1))[
+        : 2 * _REACH + 1, : 2 * _REACH + 1
+    ] / np.float32(inner.size)
     return _View(blur, sharp, correlation)
 
 
 def _align(trial: _Trial, survey: Survey, *, thorough: bool) -> None:
-    template = _template(trial.layout, trial.turn, survey.has_margin, survey.size)
-    moves = template.fine_moves if thorough else template.rough_moves
+    template = template_of(trial.layout, trial.turn, survey.has_margin)
+    module = np.array(survey.size, np.float32) / template.counts
     values = np.empty(template.points.shape[1], np.float32)
-    climb(trial.view.values, template.points, trial.corners, moves, values)
+    points, moves = (
+        (template.points, template.fine_moves) if thorough else (template.few, template.rough_moves)
+    )
+    climb(trial.view.values, points, trial.corners, (moves * module).reshape(-1, 8), values)
+    read_template(trial.view.values, template.points, trial.corners, values)
     # Neighbouring samples are alike, so a template of long runs matches more often by chance.
-    between = look_up(trial.view.correlation, template.lags_xy)
+    between = look_up(trial.view.correlation, LAGS_XY * module + _REACH)
     count = template.colours.shape[1]
     variance = float(np.vdot(between, template.self_correlation))
-    variance = max(variance, 0.6 * count * float(trial.view.correlation[32, 32]), 1e-6)
+    variance = max(variance, 0.6 * count * float(trial.view.correlation[_REACH, _REACH]), 1e-6)
     # A dark border alone matches many layouts, so the worse of the two colours counts for more.
     dark, light = (template.colours @ values[:count]).tolist()
     trial.agreement = min(dark, light)
     trial.score = count * (0.25 * (dark + light) + 0.5 * trial.agreement) / variance**0.5
-
-
-@lru_cache(maxsize=2048)
-def _template(layout: Layout, turn: int, has_margin: bool, size: tuple[int, int]) -> _Template:
-    fixed = np.rot90(layout.fixed, -turn)
-    rows, columns = fixed.shape
-    counts = np.array([columns, rows], np.float32)
-    signed = np.where(fixed == FREE, 0, 2 * fixed - 1).astype(np.float32)
-    inside = np.argwhere(signed)
-    quiet = np.argwhere(np.pad(np.zeros_like(fixed), 1, constant_values=1)) - 1
-    signs = signed[signed != 0]
-    rim = np.argwhere(
-        np.pad(np.zeros((rows - 2, columns - 2)), 1, constant_values=1) * (signed == 0)
-    )
-    xy = (np.concatenate([inside, quiet, rim])[:, ::-1] + 0.5) / counts
-    weights = np.r_[signs, np.full(len(quiet), -_QUIET_WEIGHT), np.full(len(rim), _RIM_WEIGHT)]
-    if not has_margin:
-        xy, weights = xy[: len(signs)], signs
-    lags = np.arange(-_LAGS, _LAGS + 1)
-    taper = 1 - np.abs(lags) / (_LAGS + 2)
-    self_correlation = cv2.matchTemplate(np.pad(signed, _LAGS), signed, cv2.TM_CCORR)
-    module = np.tile(size / counts, 4)
-    # Corners are found to a share of the side, which in a large symbol is several modules.
-    far = [step * _SIDES for step in (4, 3, 2, 1) if step < counts.max() / 30]
-    far += [step * _CORNERS for step in (3, 1.5) if step < counts.max() / 30]
-    return _Template(
-        np.ascontiguousarray(np.column_stack([xy, weights]).T, np.float32),
-        np.array([(signs == sign) / (signs[signs == sign].sum()) for sign in (1, -1)], np.float32),
-        (np.stack(np.meshgrid(lags, lags), axis=-1) * size / counts + 32).astype(np.float32),
-        (self_correlation * np.outer(taper, taper)).astype(np.float32),
-        (np.concatenate([*far, _ROUGH_MOVES]) * module).astype(np.float32),
-        (np.concatenate([*far, _FINE_MOVES]) * module).astype(np.float32),
-    )
-
-
-# Moves of the four corners (x0, y0, ..., x3, y3), in modules.
-_SIDES = np.array([np.eye(8)[[i, j]].sum(axis=0) for i, j in ((1, 3), (2, 4), (5, 7), (0, 6))])
-_GROW = np.array([[-1, -1, 1, -1, 1, 1, -1, 1]])
-_CORNERS = np.eye(8)
-_ROUGH_MOVES = np.concatenate(
-    [0.8 * _GROW, 0.4 * _GROW, 0.9 * _SIDES, 0.45 * _SIDES, 0.6 * _CORNERS]
-)
-_FINE_MOVES = np.concatenate(
-    [step * moves for step in (1.0, 0.5, 0.5, 0.25, 0.25, 0.12) for moves in (_SIDES, _CORNERS)]
-)

@@ -49,8 +49,13 @@ class Light:
         )
 
 
-def even_light(frame: Frame, model: np.ndarray, weights: np.ndarray, curve: float | None) -> Light:
-    """A tilted plane of light that best matches the frame to the darkness `model`."""
+def even_light(
+    frame: Frame, model: np.ndarray, weights: np.ndarray, curve: float | None, variance: float
+) -> Light:
+    """A tilted plane of light that best matches the frame to the darkness `model`.
+
+    `variance`, unless zero, is how much the true darkness is expected to vary about the model.
+    """
     if curve is None:
         curve = -_USUAL_CURVE if frame.inverted else _USUAL_CURVE
     blank = Light(frame.grey, frame.grey, curve)
@@ -61,6 +66,11 @@ def even_light(frame: Frame, model: np.ndarray, weights: np.ndarray, curve: floa
     level, slope_x, slope_y, contrast = np.linalg.solve(
         weighted @ basis + 1e-6 * np.eye(4), weighted @ frame.grey.ravel()
     )
+    if variance:
+        left_over = frame.grey - (level + slope_x * x + slope_y * y - contrast * tone)
+        expected = np.sqrt(np.average(left_over**2, weights=weights + 1e-9) / variance)
+        level += (expected - contrast) * np.average(tone, weights=weights + 1e-9)
+        contrast = expected
     paper = (level + slope_x * x + slope_y * y).astype(np.float32)
     shade = np.clip(paper / max(level, 1e-3), 0.3, 3) if not frame.inverted else np.ones_like(paper)
     return replace(blank, paper=paper, contrast=(max(contrast, 0.01) * shade).astype(np.float32))

@@ -22,6 +22,8 @@ _MODULES_WHEN_MANY = 3.2
 _SAMPLES_A_CROSSING = 5.6
 # Fine texture has hundreds of layouts to try, so it must look more like a code to be surveyed.
 _FINE_CROSSINGS, _FINE_RATING = 22, 0.5
+# Crossings come this many times as often one way as the other only on bars.
+_STRIPED = 7
 # Under a pixel a module, nothing can be read.
 _LEAST_PITCH_PX = 0.95
 
@@ -69,7 +71,8 @@ def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
     lengths = side_lengths(corners)
     is_promising = candidate.rating >= _FINE_RATING
     crossings = _crossings(pyramid, corners, lengths, is_promising)
-    if min(crossings) < 1.2 or max(crossings) < 2.2:
+    sparse, dense = sorted(count / length for count, length in zip(crossings, lengths, strict=True))
+    if min(crossings) < 1.2 or max(crossings) < 2.2 or dense > _STRIPED * sparse:
         return None
     if max(crossings) > _FINE_CROSSINGS and not is_promising:
         return None
@@ -99,7 +102,9 @@ def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
             fewest = 0.85 * candidate.modules - 2.5
             most = min(1.15 * candidate.modules + 2.5, 3.6 * max(crossings) + 4)
         extents.append(Extent(length, fewest, most))
-    return Survey(darkness, homography(box(width, height), corners), extents[0], extents[1], has_margin)
+    return Survey(
+        darkness, homography(box(width, height), corners), extents[0], extents[1], has_margin
+    )
 
 
 def _patch_size(

@@ -1,9 +1,11 @@
 """`StreamScanner`: which codes to follow, and when to search afresh."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._decoders import LINEAR_FORMATS, check_formats, make_decoder
 from .._images import load_grey
+from .._pipeline.effort import VIDEO
 from .._pipeline.page import Outcome, Page
 from .._pipeline.scanning import DecoderChoice, Formats
 from .._pipeline.search import Search
@@ -14,9 +16,11 @@ if TYPE_CHECKING:
     from .track import Track
 
 # While every code is still in view, one frame in so many is searched for new blurred ones.
+# While none is, one in as many gets the slower locators too.
 _SEARCH_EVERY = 12
-# A search gets few rounds: the next frame, with another blur, is a better bet than more.
-_SEARCH_ROUNDS = 22
+# While a code is tracked, the first look is for other symbologies too in one frame of so many.
+_ALL_FORMATS_EVERY = 3
+# More codes than this are still read, but each frame searches for them anew.
 _MOST_TRACKS = 64
 
 
@@ -45,18 +49,28 @@ class StreamScanner:
         self._formats = self._decoder.readable(check_formats(formats))
         self._tracks: list[Track] = []
         self._in_view: list[Barcode] = []
-        self._since_search = 0
+        self._since_search = self._empty_searches = 0
 
     def feed(self, frame: Any) -> list[Barcode]:
         """The codes in view in this frame, which may be any image that `scan` takes."""
         page = Page(load_grey(frame), self._formats, self._decoder)
         with one_blas_thread():
-            search = Search(page, _SEARCH_ROUNDS)
-            outcomes = [*search.first_look(), *self._follow(page)]
-            if self._needs_search(outcomes):
-                outcomes += self._search(search)
+            outcomes = self._read(page)
         self._in_view = [outcome.code for outcome in outcomes if outcome.code]
         return list(self._in_view)
+
+    def _read(self, page: Page) -> list[Outcome]:
+        self._since_search += 1
+        in_view = frozenset(code.format for code in self._in_view) & self._formats
+        is_glance = self._tracks and in_view and self._since_search % _ALL_FORMATS_EVERY
+        search = Search(replace(page, formats=in_view) if is_glance else page, VIDEO)
+        outcomes = [*search.first_look(), *self._follow(page)]
+        if not self._needs_search(outcomes):
+            return outcomes
+        if is_glance:
+            search = Search(page, VIDEO)
+            outcomes += search.first_look()
+        return outcomes + self._search(search)
 
     def _follow(self, page: Page) -> list[Outcome]:
         outcomes = []
@@ -70,7 +84,6 @@ class StreamScanner:
         return outcomes
 
     def _needs_search(self, outcomes: list[Outcome]) -> bool:
-        self._since_search += 1
         has_bars = any(c.format in LINEAR_FORMATS and c.restoration for c in self._in_view)
         is_gathering = any(track.is_gathering for track in self._tracks)
         is_missing = len(outcomes) < max(len(self._in_view), 1) and not is_gathering
@@ -80,6 +93,9 @@ class StreamScanner:
         self._since_search = 0
         page = search.page
         outcomes = list(search.restored())
+        self._empty_searches = 0 if page.taken else self._empty_searches + 1
+        if self._empty_searches % _SEARCH_EVERY == 1:
+            outcomes += search.claimed(search.grids.last_resorts())
         self._tracks = [t for t in self._tracks if t.is_read or not page.is_taken(t.corners_xy)]
         page.taken.extend(track.corners_xy for track in self._tracks if track.is_gathering)
         for outcome in [*outcomes, *search.claimed(search.grids.unread())]:

@@ -9,13 +9,13 @@ from .._pipeline.outcomes import read_outcome
 from .._pipeline.page import Outcome, Page
 from .._pipeline.rounds import EVEN, run
 from .._stages import psf as psfs
-from .._stages.beliefs import Evidence
 from .._stages.fit import Fit, Lighting, start_fit
 from .._stages.frame import Frame, affine_frame, rectified_frame
 from .._stages.geometry import Pose, covered, lattice
 from .._stages.rectify import Pyramid
 from .._stages.refit import refit
 from .._stages.solution import Solution, gather_evidence, propagate
+from .support import check
 
 # How far a code may move between frames and still be followed, in modules.
 _REACH_MODULES = 8
@@ -28,13 +28,6 @@ _KEEP = 0.9
 # Passes over the pooled evidence while the code is unread. They start afresh in each frame, or
 # the first frame's mistakes would hold each other in place.
 _GATHERING_PASSES = 6
-# A frame agrees with a set of modules if it overturns no more than this share of them, and this
-# many. Two symbols that differ in one character differ in 20 modules or more.
-_STRICT_SHARE, _MOST_OVERTURNED = 0.015, 8
-# While the modules are still guesses, a frame joins the pool unless it overturns this share.
-_LOOSE_SHARE = 0.1
-# With less precision than this on each module, a frame would miss over half of such changes.
-_LEAST_PRECISION = 8.5
 # Frames that a track may go without support, and that it may gather before a new search.
 _MOST_LOST, _MOST_GATHERED = 2, 8
 
@@ -76,27 +69,38 @@ class Track:
             return None
         if (fit := self._fitted(page.pyramid, fit, is_known)) is None:
             return None
-        own, outcome = gather_evidence(fit), None
-        if own and self._evidence:
-            pooled = own.after(self._evidence, _KEEP)
-            if is_known:
-                solution = propagate(replace(fit, beliefs=self._last.beliefs), pooled)
-            else:
-                solution = propagate(replace(fit, beliefs=None), pooled, _GATHERING_PASSES)
-            overturned, is_telling = _overturned(solution, own)
-            modules = len(own.pull)
-            is_vouched = is_telling and overturned <= min(_STRICT_SHARE * modules, _MOST_OVERTURNED)
-            if is_vouched or (not is_known and overturned <= _LOOSE_SHARE * modules):
-                self._last, self._evidence = solution, pooled
-                self._lost, self._gathered = 0, self._gathered + 1
-            if is_vouched:
-                outcome = read_outcome(page.pyramid, solution, page.decoder)
+        outcome = self._unchanged(page, fit) if is_known else None
+        if outcome is None:
+            outcome = self._pooled(page, fit, is_known)
         if outcome is None and (is_known or self._lost):
             outcome = self._alone(page, fit)
         self.is_read = outcome is not None
         if self.is_read:
             self._gathered = 0
         return outcome
+
+    def _unchanged(self, page: Page, fit: Fit) -> Outcome | None:
+        """The usual case, which needs no solving: the frame bears out the known modules."""
+        solution = replace(self._last, fit=fit, mean=self._last.modules, posterior=None)
+        if not check(solution).vouches:
+            return None
+        self._last, self._lost = solution, 0
+        return read_outcome(page.pyramid, solution, page.decoder)
+
+    def _pooled(self, page: Page, fit: Fit, is_known: bool) -> Outcome | None:
+        """Solve for one set of modules that explains this frame and those before."""
+        if not self._evidence or not (own := gather_evidence(fit)):
+            return None
+        pooled = own.after(self._evidence, _KEEP)
+        if is_known:
+            solution = propagate(replace(fit, beliefs=self._last.beliefs), pooled)
+        else:
+            solution = propagate(replace(fit, beliefs=None), pooled, _GATHERING_PASSES)
+        support = check(solution)
+        if support.vouches or (support.resembles and not is_known):
+            self._last, self._evidence = solution, pooled
+            self._lost, self._gathered = 0, self._gathered + 1
+        return read_outcome(page.pyramid, solution, page.decoder) if support.vouches else None
 
     def _moved(self, pyramid: Pyramid) -> Fit | None:
         """A fit at the place where the last frame's code best matches this frame."""
@@ -162,19 +166,6 @@ class Track:
 
 def _lighting(frame: Frame) -> Lighting:
     return Lighting.SHADED if frame.rectified else Lighting.EVEN
-
-
-def _overturned(solution: Solution, own: Evidence) -> tuple[int, bool]:
-    """How many of the pooled modules one frame contradicts, and whether it is fit to tell."""
-    fit = solution.fit
-    bits = solution.modules.round()
-    residual = fit.darkness - fit.matrix.apply(bits)
-    precision = own.band[:, 0] + np.float32(1e-6)
-    # How far the frame would move each module toward its opposite, with the others held still.
-    moved = fit.matrix.only(fit.free).adjoint(fit.precision * residual) / precision
-    moved *= 1 - 2 * bits.ravel()[fit.free]
-    overturned = np.count_nonzero(moved > np.maximum(0.5, 2.9 / np.sqrt(precision)))
-    return int(overturned), bool(np.median(precision) > _LEAST_PRECISION)
 
 
 def _peak(three: np.ndarray) -> float:

@@ -30,7 +30,6 @@ def photograph(reflectance, sigma_px, seed=0):
         {"blur": ("gauss", 0.3), "noise": 0.25},
         {"blur": ("gauss", 0.3), "pitch_px": 1.4},
         {"blur": SOFT, "inverted": True},
-        {"blur": SOFT, "quiet_modules": 1},
         {"blur": SOFT, "version": 10, "pitch_px": 4.5},
         {"blur": ("defocus", 1.8), "tilt": 58},
         {"blur": ("defocus", 1.8), "bend": 70},
@@ -49,6 +48,13 @@ def test_each_symbology_is_read_with_its_corners_in_order(format, blur):
     (code,) = scan(frame.image)
     assert (code.format, code.text) == (format, frame.text)
     assert np.abs(code.corners - frame.corners).max() < 2 * frame.pitch_px
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+@pytest.mark.parametrize(("format", "quiet_modules"), [("QRCode", 1), ("QRCode", 0), ("Aztec", 0)])
+def test_a_code_with_a_thin_or_missing_quiet_zone_is_read(format, quiet_modules, seed):
+    frame = simulate(seed, format, blur=SOFT, quiet_modules=quiet_modules)
+    assert texts(frame.image, format) == [frame.text]
 
 
 def test_version_40_is_read():

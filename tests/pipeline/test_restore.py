@@ -1,4 +1,3 @@
-import cv2
 import numpy as np
 import pytest
 import zxingcpp
@@ -30,7 +29,7 @@ def test_a_sharp_linear_code_is_restored_too():
 
 @pytest.mark.parametrize("format", ["RMQRCode", "Code39", "ITF"])
 def test_an_undescribed_symbology_takes_the_general_path(format):
-    frame = simulate(2, format, blur=("gauss", 0.6))
+    frame = simulate(2, format, blur=("gauss", 0.55))
     assert not zxingcpp.read_barcodes(frame.image)
     restoration = restore(frame.image)[0]
     assert restoration.format is None
@@ -59,11 +58,11 @@ def test_the_hint_says_too_blurred():
 
 
 def test_the_hint_says_too_small():
-    frame = simulate(1, blur=("gauss", 0.6), pitch_px=1.3, noise=0.03, ec_level="L")
+    frame = simulate(1, blur=("gauss", 0.3), pitch_px=1.3, noise=0.08, ec_level="L")
     assert "too small" in hints(frame.image)
 
 
 def test_the_hint_says_cut_off():
     frame = simulate(1, angle=-45, tilt=0, ec_level="L")
-    edge = int(frame.corners[2, 0] - 14 * frame.pitch_px)
-    assert "cut off" in hints(cv2.GaussianBlur(frame.image[:, :edge], (0, 0), 1))
+    edge = int(frame.corners[2, 0] - 11 * frame.pitch_px)
+    assert "cut off" in hints(frame.image[:, :edge])

@@ -33,7 +33,9 @@ def test_the_support_grows_until_it_holds_a_curved_path():
 
     psf = np.full((3, 3), 1 / 9, np.float32)
     for _ in range(12):
-        psf, shift_xy = refit_psf(psf, [sharp], [blur(truth) - blur(psf)], np.ones_like(sharp), 0.01)
+        psf, shift_xy = refit_psf(
+            psf, [sharp], [blur(truth) - blur(psf)], np.ones_like(sharp), 0.01
+        )
         truth = np.roll(np.pad(truth, 1), -shift_xy[::-1].astype(int), axis=(0, 1))
     assert np.abs(blur(psf) - blur(truth)).mean() < 0.01
     assert psf.min() >= 0

@@ -1,0 +1,42 @@
+"""Whether one frame bears out modules that were solved from other frames."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._stages.solution import Solution
+
+# A frame vouches for the modules if it overturns no more than this share of them, and this many.
+# Error correction makes two symbols that differ in one character differ in 20 modules or more.
+_STRICT_SHARE, _MOST_OVERTURNED = 0.015, 8
+# While the modules are still guesses, a frame is taken for the same label up to this share.
+_LOOSE_SHARE = 0.1
+# Standard deviations by which a module must be contradicted to count as overturned.
+_SIGNIFICANT = 2.9
+# With less precision than this on each module, a frame would miss over half of a change.
+_LEAST_PRECISION = _SIGNIFICANT**2
+
+
+class Support(NamedTuple):
+    #: The payload may be reported for this frame.
+    vouches: bool
+    #: The frame may join the pool.
+    resembles: bool
+
+
+def check(solution: Solution) -> Support:
+    """Hold the solution's modules against the frame of its fit alone."""
+    fit, bits = solution.fit, solution.modules.round()
+    free = fit.matrix.only(fit.free)
+    squared = replace(free, stamps=free.stamps**2, area=free.area**2)
+    precision = squared.adjoint(fit.precision) + np.float32(1e-6)
+    # How far the frame would move each module toward its opposite, with the others held still.
+    moved = free.adjoint(fit.precision * (fit.darkness - fit.matrix.apply(bits))) / precision
+    moved *= 1 - 2 * bits.ravel()[fit.free]
+    overturned = np.count_nonzero(moved > np.maximum(0.5, _SIGNIFICANT / np.sqrt(precision)))
+    can_tell = np.median(precision) > _LEAST_PRECISION
+    return Support(
+        bool(can_tell and overturned <= min(_STRICT_SHARE * len(moved), _MOST_OVERTURNED)),
+        bool(overturned <= _LOOSE_SHARE * len(moved)),
+    )
