@@ -85,6 +85,11 @@ class Attempts:
         return self.is_clear and (self.hypotheses[0].has_margin or not self.is_doubtful)
 
     @property
+    def is_certain(self) -> bool:
+        """Whether not even a code of another symbology could have matched as well."""
+        return self.score > _REAL_SCORE and self.hypotheses[0].has_margin
+
+    @property
     def is_real(self) -> bool:
         """Whether there is a code of a described symbology here, be it readable or not."""
         if self.best is None:

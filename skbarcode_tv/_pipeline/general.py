@@ -45,9 +45,9 @@ def patch_restorations(page: Page, candidate: Candidate) -> Iterator[Restoration
         yield from restore_patch(page.pyramid, candidate.corners_xy, seen)
 
 
-def bars_outcome(page: Page, corners_xy: np.ndarray) -> Outcome:
+def bars_outcome(page: Page, corners_xy: np.ndarray, hint: str | None = _HINT) -> Outcome:
     """Bars are restored but not read: without a description, no read of them can be checked."""
     from .._stages.pixels import restore_bars
 
     corners = corners_xy if (clockwise(corners_xy) == corners_xy).all() else corners_xy[::-1]
-    return Outcome.of(replace(next(restore_bars(page.pyramid, corners)), hint=_HINT))
+    return Outcome.of(replace(next(restore_bars(page.pyramid, corners)), hint=hint))

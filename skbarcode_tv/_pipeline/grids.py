@@ -52,10 +52,10 @@ class GridSearch:
     def may_have_missed(self) -> bool:
         return not self._page.taken or any(not a.is_doubtful for a in self._open())
 
-    def unread(self) -> Iterator[Outcome]:
+    def unread(self, *, only_certain: bool = False) -> Iterator[Outcome]:
         """The best try at each code whose fixed modules show but which did not read."""
         for attempts in self._open():
-            if attempts.best is not None and attempts.is_real:
+            if attempts.best and (attempts.is_certain if only_certain else attempts.is_real):
                 from .outcomes import unread_outcome
 
                 yield unread_outcome(self._page.pyramid, attempts.best)

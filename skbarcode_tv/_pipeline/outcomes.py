@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from .._decoders import Decoder
@@ -75,10 +76,13 @@ def restoration_of(pyramid: Pyramid, solution: Solution) -> Restoration:
     under_image = (lattice(np.arange(width), np.arange(height)) + 0.5 - border) * cell
     patch = pyramid.sample(pose.to_image(under_image))
     to_patch = np.linalg.pinv(pose.axes_px * cell) @ fit.frame.axes_px
+    # A symbol that is found from its middle may have been read inside a larger layout.
+    left, top, *size = cv2.boundingRect((solution.modules > 0.5).view(np.uint8))
+    inked = box(*size) + np.array([left, top])
     return Restoration(
         image,
         resampled_psf(fit.psf, to_patch),
-        pose.corners_xy,
+        pose.to_image(inked[None])[0].astype(np.float64),
         (255 * patch).round().astype(np.uint8),
         fit.layout.format,
     )

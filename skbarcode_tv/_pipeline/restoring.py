@@ -1,6 +1,5 @@
 """`restore`: from an image to clean codes, for any decoder."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -86,8 +85,7 @@ def _restored_bars(page: Page, code: Barcode) -> Outcome | None:
     corners = next((c for c in find_stripes(page.grey) if covered(spot, c)), code.corners)
     if (corners[1] - corners[0]) @ (code.corners[1] - code.corners[0]) < 0:
         corners = np.roll(corners, 2, axis=0)
-    restoration = bars_outcome(page, corners).restoration
-    return Outcome(code, replace(restoration, hint=None)) if restoration else None
+    return Outcome(code, bars_outcome(page, corners, hint=None).restoration)
 
 
 def _polished(page: Page, outcome: Outcome) -> Outcome:

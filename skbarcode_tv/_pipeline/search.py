@@ -58,7 +58,8 @@ class Search:
 
     def unread(self) -> Iterator[Outcome]:
         """After `codes`: the best restoration of each code that was located but not read."""
-        return self.claimed(chain(self.grids.unread(), self._unread_bars, self._undescribed()))
+        certain, others = self.grids.unread(only_certain=True), self.grids.unread()
+        return self.claimed(chain(certain, self._undescribed(), others))
 
     def claimed(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
         for outcome in outcomes:
@@ -88,7 +89,11 @@ class Search:
                 yield outcome
 
     def _undescribed(self) -> Iterator[Outcome]:
+        """Bars that gave no read are restored as they are: the likeliest payload may be wrong."""
         page = self.page
+        for unsure in self._unread_bars:
+            if unsure.restoration and not page.is_taken(unsure.corners_xy):
+                yield bars_outcome(page, unsure.corners_xy, unsure.restoration.hint)
         if page.formats & LINEAR_FORMATS and not page.expired():
             for corners in find_stripes(page.grey):
                 if not page.is_taken(corners):

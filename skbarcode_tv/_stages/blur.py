@@ -122,11 +122,12 @@ def _bank() -> _Bank:
 
 
 def guess_blurs(patch: np.ndarray) -> Iterator[tuple[Blur, float]]:
-    """Blurs that differ clearly from each other, each with its noise level, the likeliest first.
-
-    The sides of `patch` are at least `TILE`.
-    """
+    """Blurs that differ clearly from each other, each with its noise level, the likeliest first."""
     bank = _bank()
+    if min(patch.shape) < TILE:
+        fade = np.outer(*(np.minimum(3 * np.hanning(side), 1) for side in patch.shape))
+        short = np.maximum(TILE - np.array(patch.shape), 0)
+        patch = np.pad((patch - patch.mean()) * fade, [(n // 2, n - n // 2) for n in short])
     tiles = np.lib.stride_tricks.sliding_window_view(patch, (TILE, TILE))
     tiles = tiles[
         np.ix_(

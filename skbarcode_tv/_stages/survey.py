@@ -19,7 +19,8 @@ _MOST_TILES = 8
 _MODULES_A_CROSSING = (0.9, 6.0)
 # A large symbol is not readable under a blur that merges more than this many.
 _MODULES_WHEN_MANY = 3.2
-_SAMPLES_A_CROSSING = 5.6
+# An oblong code may be a stacked one, whose bars hold more modules.
+_SAMPLES_A_CROSSING, _OBLONG_SAMPLES_A_CROSSING = 5.6, 9.0
 # Fine texture has hundreds of layouts to try, so it must look more like a code to be surveyed.
 _FINE_CROSSINGS, _FINE_RATING = 22, 0.5
 # Crossings come this many times as often one way as the other only on bars.
@@ -118,7 +119,13 @@ def _patch_size(
     if modules or aspect.max() < 1.5:
         wanted[:] = wanted.max()
     elif max(crossings) > 1.35 * min(crossings):
-        wanted = np.maximum(wanted, 0.9 * TILE * aspect)
+        # An oblong code, not a tilted square: even sampling keeps a round blur round.
+        longest = min(0.9 * TILE * aspect.max(), _OBLONG_SAMPLES_A_CROSSING * max(crossings))
+        longest = np.clip(
+            max(longest, wanted.max()), TILE, min(2 * max(lengths_px) + TILE, _MOST_TILES * TILE)
+        )
+        width, height = 8 * np.maximum(np.ceil(longest * aspect / aspect.max() / 8), 3)
+        return int(width), int(height)
     wanted = np.minimum(wanted, 2 * max(lengths_px))
     width, height = np.clip(np.ceil(2 * wanted / TILE - 0.2), 2, 2 * _MOST_TILES) * TILE // 2
     return int(width), int(height)

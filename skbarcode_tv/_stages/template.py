@@ -59,7 +59,9 @@ def template_of(layout: Layout, turn: int, has_margin: bool) -> Template:
     points = np.column_stack([xy, np.concatenate(weights)]).astype(np.float32)
     few = np.random.default_rng(0).permutation(points)[: max(_FEW, len(points) // 3)]
     taper = 1 - np.abs(_LAGS) / (_LAGS[-1] + 2)
-    self_correlation = cv2.matchTemplate(np.pad(signed, _LAGS[-1]), signed, cv2.TM_CCORR)
+    self_correlation: np.ndarray = cv2.matchTemplate(
+        np.pad(signed, _LAGS[-1]), signed, cv2.TM_CCORR
+    )
     if not layout.marks_rows:
         # Any long edge matches a pattern that only repeats, so more rows soon add no evidence.
         self_correlation *= max(layout.shape[0] / len(_LAGS), 1)

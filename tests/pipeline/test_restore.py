@@ -27,9 +27,9 @@ def test_a_sharp_linear_code_is_restored_too():
     assert read(restore(frame.image)[0]) == [frame.text]
 
 
-@pytest.mark.parametrize("format", ["RMQRCode", "Code39", "ITF"])
-def test_an_undescribed_symbology_takes_the_general_path(format):
-    frame = simulate(2, format, blur=("gauss", 0.55))
+@pytest.mark.parametrize(("format", "sigma"), [("RMQRCode", 0.55), ("Code39", 0.55), ("ITF", 0.6)])
+def test_an_undescribed_symbology_takes_the_general_path(format, sigma):
+    frame = simulate(2, format, blur=("gauss", sigma))
     assert not zxingcpp.read_barcodes(frame.image)
     restoration = restore(frame.image)[0]
     assert restoration.format is None
@@ -58,7 +58,7 @@ def test_the_hint_says_too_blurred():
 
 
 def test_the_hint_says_too_small():
-    frame = simulate(1, blur=("gauss", 0.3), pitch_px=1.3, noise=0.08, ec_level="L")
+    frame = simulate(1, blur=("gauss", 0.3), pitch_px=1.3, noise=0.12, ec_level="L")
     assert "too small" in hints(frame.image)
 
 
