@@ -97,7 +97,7 @@ class GridSearch:
                 yield outcome
             else:
                 misses -= 1
-                self._left["rankings"] -= 1
+                self._left["rankings"] -= not candidate.modules
                 self._left["thorough_rankings"] -= candidate.is_likely
                 self._waiting.append(attempts)
 

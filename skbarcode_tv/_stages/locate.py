@@ -21,12 +21,13 @@ class _Search(NamedTuple):
     merge_window: int
     #: Then dark specks narrower than this are dropped, to save tracing them.
     speck_window: int
-    #: Shares of that white. Heavy blur leaves a code at 0.7 to 0.8 of it, sharp print near 0.3.
+    #: Shares of that white. Heavy blur leaves a code at 0.7 to 0.8 of it, sharp print near 0.3,
+    #: and a mark on metal, where that white is a highlight, lower still.
     thresholds: tuple[float, ...]
 
 
-_BROAD = _Search(80, 61, 3, 1, (0.9, 0.82, 0.72, 0.58, 0.42))
-_NARROW = _Search(50, 41, 3, 3, (0.85, 0.7, 0.52))
+_BROAD = _Search(80, 61, 3, 1, (0.9, 0.82, 0.72, 0.58, 0.42, 0.27))
+_NARROW = _Search(50, 41, 3, 3, (0.85, 0.7, 0.52, 0.3))
 _FLAT = _Search(130, 9, 7, 7, (0.94, 0.84))
 _SMALL_PIXELS = 100_000
 _SMALLEST_SIDE = 13
@@ -254,6 +255,8 @@ def _rate(image: np.ndarray, quad: np.ndarray) -> float:
     inner = patch[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
     rim = patch.take(_RIM).max(axis=0)
     level = cv2.mean(inner)[0]
+    # Highlights on metal or film are no sign of clutter.
+    rim = np.minimum(rim, np.partition(rim, rim.size // 2, axis=None)[rim.size // 2])
     sides = sorted(total / _CELLS - level for total in rim.sum(axis=1).tolist())
     contrast = sum(sides) / 4
     if min(sides[1], contrast) < 4:

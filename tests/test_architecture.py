@@ -1,0 +1,41 @@
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).resolve().parent.parent / "skbarcode_tv"
+LAYERS = [
+    {"__main__"},
+    {"_cli"},
+    {"_batch", "_camera", "pyzbar"},
+    {"_stream"},
+    {"_pipeline"},
+    {"_stages", "_simulator"},
+    {"_decoders", "_images"},
+    {"_symbologies", "_restoration"},
+    {"_lp"},
+    {"_jit"},
+    {"_results", "_compile_notice"},
+]
+DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+
+
+def imported_packages(path):
+    depth = len(path.relative_to(PACKAGE).parts)
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level == depth:
+            yield from [node.module.split(".")[0]] if node.module else (n.name for n in node.names)
+
+
+@pytest.mark.parametrize("name", sorted(DEPTH))
+def test_imports_run_only_downward(name):
+    paths = [*(PACKAGE / name).rglob("*.py"), *PACKAGE.glob(f"{name}.py")]
+    imported = {package for path in paths for package in imported_packages(path)} - {name}
+    assert paths
+    assert {package for package in imported if DEPTH[package] <= DEPTH[name]} == set()
+
+
+def test_no_stage_names_a_symbology():
+    text = "".join(path.read_text(encoding="utf-8") for path in (PACKAGE / "_stages").rglob("*.py"))
+    names = ("QRCode", "DataMatrix", "Aztec", "PDF417", "EAN13", "Code128")
+    assert [name for name in names if name in text] == []
