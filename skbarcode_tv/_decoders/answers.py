@@ -23,6 +23,7 @@ def reads_in(
     What the answer leaves out comes from the known read with the same payload, or else from
     `default`, a format and corners.
     """
+    unclaimed = list(known)
     for item in _items(answer):
         text, data = _payload(item)
         if not data or not getattr(item, "valid", True):
@@ -33,9 +34,14 @@ def reads_in(
         elif format == "UPCA":
             text = (data := data.zfill(13)).decode("latin-1")
         corners = _corners(item, format or default[0])
-        read = Read(format or default[0], text, data, default[1] if corners is None else corners)
-        if twins := [other for other in known if other.data == data or other.text == text]:
-            yield min(twins, key=lambda twin: np.abs(twin.corners - read.corners).sum())
+        if corners is not None and np.isfinite(corners).all() and np.ptp(corners, axis=0).any():
+            read = Read(format or default[0], text, data, corners)
+        else:
+            read = Read(format or default[0], text, data, default[1], is_placed=False)
+        if twins := [other for other in unclaimed if other.data == data or other.text == text]:
+            twin = min(twins, key=lambda twin: np.abs(twin.corners - read.corners).sum())
+            unclaimed.remove(twin)
+            yield twin
         elif hasattr(item, "polygon") and (spelled := respell(read, grey, known)):
             yield replace(read, text=spelled.text, data=spelled.data)
         else:

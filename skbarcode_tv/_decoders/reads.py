@@ -18,6 +18,8 @@ class Read:
     text: str
     data: bytes
     corners: np.ndarray
+    #: False when a user's decoder gave no position, and `corners` is only a guess.
+    is_placed: bool = True
 
 
 @dataclass(frozen=True)

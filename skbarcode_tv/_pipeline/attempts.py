@@ -87,12 +87,12 @@ class Attempts:
     @property
     def is_certain(self) -> bool:
         """Whether not even a code of another symbology could have matched as well."""
-        return self.score > _REAL_SCORE and self.hypotheses[0].has_margin
+        return self.is_real and self.score > _REAL_SCORE and self.hypotheses[0].has_margin
 
     @property
     def is_real(self) -> bool:
         """Whether there is a code of a described symbology here, be it readable or not."""
-        if self.best is None:
+        if self.best is None or not _has_pixels(self.best):
             return False
         looks_real = self.candidate.is_likely and self.candidate.rating > _REAL_RATING
         if self.score > _REAL_SCORE or (looks_real and self.score > _FAIR_SCORE):
@@ -168,6 +168,11 @@ class Attempts:
             return hypotheses
         counts = count_rows(self._pyramid, best.corners_xy, best.layout.shape[0])
         return [replace(best, layout=best.layout.with_rows(n)) for n in counts] + hypotheses[1:]
+
+
+def _has_pixels(solution: Solution) -> bool:
+    """A fit to clutter may shrink its grid to a sliver, with under a pixel a module."""
+    return bool(np.hypot(*solution.fit.frame.pose.axes_px).min() > 0.8)
 
 
 def _merit(solution: Solution) -> float:

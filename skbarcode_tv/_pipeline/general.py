@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from .._decoders import LINEAR_FORMATS
 from .._results import Barcode, Restoration
-from .._stages.geometry import clockwise
+from .._stages.geometry import box, clockwise, is_convex, side_lengths
 from .._stages.locate import Candidate
 from .._stages.survey import survey
 from .page import Outcome, Page
@@ -51,3 +52,16 @@ def bars_outcome(page: Page, corners_xy: np.ndarray, hint: str | None = _HINT) -
 
     corners = corners_xy if (clockwise(corners_xy) == corners_xy).all() else corners_xy[::-1]
     return Outcome.of(replace(next(restore_bars(page.pyramid, corners)), hint=hint))
+
+
+def thresholded(page: Page, corners_xy: np.ndarray) -> Restoration:
+    """A code that is sharp already, straightened and given a quiet zone."""
+    width, height = np.clip(2 * np.array(side_lengths(corners_xy)), 16, 2400).astype(int).tolist()
+    outline = corners_xy if is_convex(corners_xy) else box(*page.grey.shape[::-1]) - 0.5
+    patch = (255 * page.pyramid.patch(outline, (width, height), 4)).round().astype(np.uint8)
+    image = cv2.threshold(patch, 0, 255, cv2.THRESH_BINARY | cv2.THRESH_OTSU)[1]
+    if np.median(np.r_[image[:, 0], image[:, -1]]) == 0:
+        image = cv2.bitwise_not(image)
+    border = max(width, height) // 6
+    image, patch = np.pad(image, border, constant_values=255), np.pad(patch, border, mode="edge")
+    return Restoration(image, np.ones((1, 1)), corners_xy, patch)

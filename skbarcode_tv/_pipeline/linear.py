@@ -61,6 +61,17 @@ def confirm(grey: np.ndarray, read: Read) -> Read | None:
     return read if survives_smoothing(pyramid, read) else ballot.consensus(_SOFT)
 
 
+def confirm_each(grey: np.ndarray, read: Read) -> list[Read]:
+    """`confirm`, allowing for a decoder that merged two like codes, one above the other."""
+    if sure := confirm(grey, read):
+        return [sure]
+    pyramid, top, bottom = Pyramid(grey), read.corners[:2], read.corners[:1:-1]
+    near_top, near_bottom = top + (bottom - top) / 4, bottom + (top - bottom) / 4
+    ends = np.vstack([top, near_top[::-1]]), np.vstack([near_bottom, bottom[::-1]])
+    halves = [replace(read, corners=corners) for corners in ends]
+    return halves if all(Ballot(pyramid, half).sharp_lines_agree() for half in halves) else []
+
+
 def _layouts(formats: frozenset[str]) -> list[Layout]:
     return [layout for kind in SYMBOLOGIES if kind.formats & formats for layout in kind.layouts]
 

@@ -1,5 +1,7 @@
 """`restore`: from an image to clean codes, for any decoder."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,11 +9,11 @@ import numpy as np
 from .._decoders import LINEAR_FORMATS, Decoder, check_formats
 from .._images import load_grey
 from .._results import Barcode, Restoration
-from .._stages.geometry import clockwise, covered, is_convex
+from .._stages.geometry import box, clockwise, covered, is_convex
 from .._stages.locate import Candidate
 from .._stages.row import find_stripes
 from .effort import PHOTO
-from .general import bars_outcome, patch_restorations
+from .general import bars_outcome, patch_restorations, thresholded
 from .grids import GridSearch
 from .page import Outcome, Page
 from .scanning import Formats
@@ -61,31 +63,30 @@ def _with_restoration(page: Page, outcome: Outcome) -> Outcome:
     if outcome.restoration or (code := outcome.code) is None:
         return outcome
     alone = Page(page.grey, frozenset([code.format]), page.decoder)
-    if code.format in LINEAR_FORMATS:
-        return _restored_bars(alone, code) or outcome
-    candidates = [Candidate(clockwise(code.corners), inverted) for inverted in (False, True)]
-    if not is_convex(code.corners):
-        return outcome
-    for again in GridSearch(alone, PHOTO).at(candidates):
-        if again.code and again.code.data == code.data:
-            return again
-    for candidate in candidates:
-        for restoration in patch_restorations(alone, candidate):
-            return Outcome(code, restoration)
-    return outcome
+    for again in (_restored_bars if code.format in LINEAR_FORMATS else _restored_grid)(alone, code):
+        assert again.restoration is not None
+        reads = page.decoder.look(again.restoration.image, alone.formats).reads
+        if any(read.data == code.data for read in reads):
+            return replace(again, code=code)
+    return Outcome(code, thresholded(page, code.corners))
 
 
-def _restored_bars(page: Page, code: Barcode) -> Outcome | None:
-    middle = code.corners.mean(axis=0)
-    spot = middle + np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-    for outcome in Search(page).bars():
-        if outcome.code and outcome.code.data == code.data and covered(spot, outcome.corners_xy):
-            return outcome
+def _restored_grid(page: Page, code: Barcode) -> Iterator[Outcome]:
+    if is_convex(code.corners):
+        candidates = [Candidate(clockwise(code.corners), inverted) for inverted in (False, True)]
+        yield from GridSearch(page, PHOTO).at(candidates)
+        yield from map(Outcome.of, patch_restorations(page, candidates[0]))
+
+
+def _restored_bars(page: Page, code: Barcode) -> Iterator[Outcome]:
+    spot = code.corners.mean(axis=0) + box(2, 2) - 1
+    yield from (outcome for outcome in Search(page).bars() if covered(spot, outcome.corners_xy))
     # A decoder's corners enclose only the lines that it read.
     corners = next((c for c in find_stripes(page.grey) if covered(spot, c)), code.corners)
     if (corners[1] - corners[0]) @ (code.corners[1] - code.corners[0]) < 0:
         corners = np.roll(corners, 2, axis=0)
-    return Outcome(code, bars_outcome(page, corners, hint=None).restoration)
+    if is_convex(corners):
+        yield bars_outcome(page, corners, hint=None)
 
 
 def _polished(page: Page, outcome: Outcome) -> Outcome:

@@ -26,25 +26,30 @@ class Search:
         self.grids = GridSearch(page, effort)
         self._look = page.decoder.look(page.grey, page.formats)
         self._unread_bars: list[Outcome] = []
+        #: Payloads that were reported with no position, and may yet be found again.
+        self._unplaced = [read.data for read in self._look.reads if not read.is_placed]
 
     def codes(self) -> Iterator[Outcome]:
         """Everything that can be read, the cheapest first."""
         yield from self.first_look()
         yield from self.restored()
-        yield from self.claimed(
-            chain(self._second_look(), self.grids.last_resorts(), self._general())
-        )
+        yield from self.last_resorts()
 
     def first_look(self) -> Iterator[Outcome]:
         # Codes may overlap each other, as a small one in the middle of a large one does.
         reads = [read for read in self._look.reads if not self.page.is_taken(read.corners)]
-        for outcome in self._checked(reads):
-            self.page.taken.append(outcome.corners_xy)
-            yield outcome
+        for read in reads:
+            for outcome in self._checked([read]):
+                if read.is_placed:
+                    self.page.taken.append(outcome.corners_xy)
+                yield outcome
 
     def restored(self) -> Iterator[Outcome]:
         """Codes of the described symbologies."""
         return self.claimed(chain(self.bars(), self.grids.usual(self._look.unread)))
+
+    def last_resorts(self) -> Iterator[Outcome]:
+        return self.claimed(chain(self._second_look(), self.grids.last_resorts(), self._general()))
 
     def bars(self) -> Iterator[Outcome]:
         page = self.page
@@ -65,12 +70,15 @@ class Search:
         for outcome in outcomes:
             if not self.page.is_taken(outcome.corners_xy):
                 self.page.taken.append(outcome.corners_xy)
-                yield outcome
+                if outcome.code and outcome.code.data in self._unplaced:
+                    self._unplaced.remove(outcome.code.data)
+                else:
+                    yield outcome
 
     def _checked(self, reads: Iterable[Read]) -> Iterator[Outcome]:
         for read in reads:
-            sure = linear.confirm(self.page.grey, read) if read.format in LINEAR_FORMATS else read
-            if sure is not None:
+            is_linear = read.format in LINEAR_FORMATS
+            for sure in linear.confirm_each(self.page.grey, read) if is_linear else [read]:
                 yield Outcome(Barcode(sure.text, sure.data, sure.format, sure.corners))
 
     def _second_look(self) -> Iterator[Outcome]:

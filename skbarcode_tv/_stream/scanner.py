@@ -75,9 +75,11 @@ class StreamScanner:
     def _follow(self, page: Page) -> list[Outcome]:
         outcomes = []
         for track in self._tracks:
+            outcome = None if page.is_taken(track.corners_xy) else track.follow(page)
+            # The first look may have read the code where it was, or where it has moved to.
             if page.is_taken(track.corners_xy):
                 track.skip()
-            elif outcome := track.follow(page):
+            elif outcome:
                 page.taken.append(outcome.corners_xy)
                 outcomes.append(outcome)
         self._tracks = [track for track in self._tracks if track.is_alive]
@@ -95,7 +97,7 @@ class StreamScanner:
         outcomes = list(search.restored())
         self._empty_searches = 0 if page.taken else self._empty_searches + 1
         if self._empty_searches % _SEARCH_EVERY == 1:
-            outcomes += search.claimed(search.grids.last_resorts())
+            outcomes += search.last_resorts()
         self._tracks = [t for t in self._tracks if t.is_read or not page.is_taken(t.corners_xy)]
         page.taken.extend(track.corners_xy for track in self._tracks if track.is_gathering)
         for outcome in [*outcomes, *search.claimed(search.grids.unread())]:

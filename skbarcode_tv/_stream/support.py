@@ -16,6 +16,11 @@ _LOOSE_SHARE = 0.1
 _SIGNIFICANT = 2.9
 # With less precision than this on each module, a frame would miss over half of a change.
 _LEAST_PRECISION = _SIGNIFICANT**2
+# From this precision up, half a flip is significant, and no estimate of the noise can hide one.
+_AMPLE_PRECISION = (2 * _SIGNIFICANT) ** 2
+# Below it, what the modules leave over must look like noise: no more than this many times the
+# last frame's, and pulling on the modules with a variance near 1, as white noise does.
+_NOISE_JUMP, _MOST_UNREST = 1.6, 1.8
 
 
 class Support(NamedTuple):
@@ -25,7 +30,7 @@ class Support(NamedTuple):
     resembles: bool
 
 
-def check(solution: Solution) -> Support:
+def check(solution: Solution, usual_noise: float) -> Support:
     """Hold the solution's modules against the frame of its fit alone."""
     fit, bits = solution.fit, solution.modules.round()
     free = fit.matrix.only(fit.free)
@@ -35,7 +40,12 @@ def check(solution: Solution) -> Support:
     moved = free.adjoint(fit.precision * (fit.darkness - fit.matrix.apply(bits))) / precision
     moved *= 1 - 2 * bits.ravel()[fit.free]
     overturned = np.count_nonzero(moved > np.maximum(0.5, _SIGNIFICANT / np.sqrt(precision)))
-    can_tell = np.median(precision) > _LEAST_PRECISION
+    # A fit to the wrong modules takes their mismatch for noise, and that would excuse them all.
+    unrest = float(np.mean(moved**2 * precision))
+    is_noise = fit.noise < _NOISE_JUMP * usual_noise and (
+        unrest < _MOST_UNREST or np.median(precision) > _AMPLE_PRECISION
+    )
+    can_tell = is_noise and np.median(precision) > _LEAST_PRECISION
     return Support(
         bool(can_tell and overturned <= min(_STRICT_SHARE * len(moved), _MOST_OVERTURNED)),
         bool(overturned <= _LOOSE_SHARE * len(moved)),

@@ -82,21 +82,22 @@ class Track:
     def _unchanged(self, page: Page, fit: Fit) -> Outcome | None:
         """The usual case, which needs no solving: the frame bears out the known modules."""
         solution = replace(self._last, fit=fit, mean=self._last.modules, posterior=None)
-        if not check(solution).vouches:
+        if not check(solution, self._last.fit.noise).vouches:
             return None
-        self._last, self._lost = solution, 0
+        self._last, self._lost, self._evidence = solution, 0, None
         return read_outcome(page.pyramid, solution, page.decoder)
 
     def _pooled(self, page: Page, fit: Fit, is_known: bool) -> Outcome | None:
         """Solve for one set of modules that explains this frame and those before."""
-        if not self._evidence or not (own := gather_evidence(fit)):
+        if not (own := gather_evidence(fit)):
             return None
-        pooled = own.after(self._evidence, _KEEP)
+        earlier = self._evidence or gather_evidence(self._last.fit)
+        pooled = own.after(earlier, _KEEP) if earlier else own
         if is_known:
             solution = propagate(replace(fit, beliefs=self._last.beliefs), pooled)
         else:
             solution = propagate(replace(fit, beliefs=None), pooled, _GATHERING_PASSES)
-        support = check(solution)
+        support = check(solution, self._last.fit.noise)
         if support.vouches or (support.resembles and not is_known):
             self._last, self._evidence = solution, pooled
             self._lost, self._gathered = 0, self._gathered + 1

@@ -4,7 +4,8 @@ import zxingcpp
 
 from skbarcode_tv import restore
 from skbarcode_tv._pipeline import examine
-from skbarcode_tv._simulator import simulate
+from skbarcode_tv._simulator import make_label, simulate
+from skbarcode_tv._simulator.labels import random_text
 
 
 def read(restoration):
@@ -66,3 +67,10 @@ def test_the_hint_says_cut_off():
     frame = simulate(1, angle=-45, tilt=0, ec_level="L")
     edge = int(frame.corners[2, 0] - 11 * frame.pitch_px)
     assert "cut off" in hints(frame.image[:, :edge])
+
+
+@pytest.mark.parametrize("format", ["RMQRCode", "DataBar", "Code39", "DataMatrix"])
+def test_a_small_sharp_code_is_still_readable_once_restored(format):
+    label = make_label(random_text(np.random.default_rng(0), format), format)
+    image = np.pad(~label.modules.repeat(2, axis=0).repeat(2, axis=1), 30, constant_values=True)
+    assert read(restore(image)[0]) == [label.text]

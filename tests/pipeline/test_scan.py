@@ -6,10 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 import cv2
 import numpy as np
 import pytest
+import zxingcpp
 
 from skbarcode_tv import scan
 from skbarcode_tv._pipeline import scanning
-from skbarcode_tv._simulator import clutter, simulate
+from skbarcode_tv._simulator import clutter, make_label, simulate
 
 
 def texts(image, **options):
@@ -118,3 +119,25 @@ def test_clutter_gives_an_empty_list(seed):
 def test_a_bad_option_is_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         scan(np.zeros((9, 9), np.uint8), **options)
+
+
+def bare_texts(image):
+    return [result.text for result in zxingcpp.read_barcodes(image)]
+
+
+def test_a_decoder_that_gives_only_text_counts_identical_codes_once_each():
+    frame = simulate(2)
+    assert texts(np.hstack([frame.image] * 2), decoder=bare_texts) == [frame.text] * 2
+
+
+def test_a_read_with_no_position_neither_hides_other_codes_nor_is_repeated(pair):
+    def shouting(image):
+        return [text.upper() for text in bare_texts(image)]
+
+    assert texts(pair[0], decoder=shouting) == sorted(text.upper() for text in pair[1])
+
+
+def test_like_linear_codes_one_above_the_other_are_both_read():
+    bars = make_label("12345678", "ITF").modules.repeat(3, axis=0).repeat(3, axis=1)
+    label = np.pad(~bars, 30, constant_values=True) * np.uint8(255)
+    assert texts(np.vstack([label, label])) == ["12345678"] * 2

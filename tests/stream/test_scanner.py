@@ -79,3 +79,17 @@ def test_memory_does_not_grow_with_the_frames():
         tracemalloc.stop()
     # One frame's fit is several megabytes.
     assert after - before < 1e6
+
+
+@pytest.mark.parametrize("seed", [1, 5])
+def test_a_swap_is_not_mistaken_for_more_noise(seed):
+    options = {"blur": ("shake", 4), "noise": 0.04, "swap_at": 6, "swap_text": "A2"}
+    results = feed(clip(seed, "QRCode", "A1", frames=8, **options), formats="QRCode")
+    assert results == [["A1"]] * 6 + [["A2"]] * 2
+
+
+def test_a_tracked_code_that_moves_and_sharpens_is_reported_once():
+    options = {"text": "hello", "pitch_px": 5, "angle": 0, "tilt": 0}
+    blurred = simulate(1, blur=("defocus", 2.5), centre_xy=(300, 220), **options)
+    sharp = simulate(1, centre_xy=(340, 260), **options)
+    assert feed([blurred, sharp], formats="QRCode") == [["hello"], ["hello"]]
