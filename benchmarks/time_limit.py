@@ -23,9 +23,7 @@ def main() -> None:
     images += [clutter(seed) for seed in range(8)]
     # The first pass also loads the compiled code, which no limit can interrupt.
     unlimited = [min(seconds(image, None), seconds(image, None)) for image in images]
-    print(
-        "| limit | frames that need longer | median time ÷ limit | worst |\n" + "| --- " * 4 + "|"
-    )
+    print("| limit | longer frames | median time ÷ limit | worst |\n" + "| --- " * 4 + "|")
     for limit_s in LIMITS_S:
         slow = [image for image, s in zip(images, unlimited, strict=True) if s > 1.2 * limit_s]
         if shares := [seconds(image, limit_s) / limit_s for image in slow]:

@@ -77,7 +77,9 @@ class Attempts:
     @property
     def is_doubtful(self) -> bool:
         """Whether clutter could have matched as well."""
-        return not self.is_clear or self.score < _SURE_SCORE
+        if not self.is_clear:
+            return True
+        return self.score < (_SURE_SCORE if self.hypotheses[0].has_margin else _REAL_SCORE)
 
     @property
     def deserves_a_start(self) -> bool:
@@ -142,7 +144,7 @@ class Attempts:
 
         A fit with a wrong size, or with a corner a whole module off, still learns much of both.
         """
-        for _ in range(_SECOND_OPINIONS):
+        for _ in range(_SECOND_OPINIONS if self._is_well_framed() else 1):
             fit = self._latest
             again = self._rank_again(fit)
             if not again or again[0].score < max(self.score - 1.5, _LEAST_SCORE):
@@ -153,6 +155,9 @@ class Attempts:
                 return
             self.hypotheses = again
             yield from self._fit(again[0], EVEN)
+
+    def _is_well_framed(self) -> bool:
+        return self.hypotheses[0].has_margin and self.candidate.rating > _REAL_RATING
 
     def _rank_again(self, fit: Fit) -> list[Hypothesis]:
         outline = Candidate(clockwise(fit.frame.pose.corners_xy), fit.frame.inverted)

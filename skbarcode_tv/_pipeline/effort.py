@@ -24,6 +24,6 @@ class Effort:
 
 # The slowest reads in the benchmark take about 100 rounds, and 50 when no fixed pattern shows.
 PHOTO = Effort(misses=3, rankings=9, thorough_rankings=2, rounds=150, doubtful_rounds=55)
-LAST_RESORT = Effort(misses=2, rankings=7, thorough_rankings=4, rounds=45, doubtful_rounds=24)
+LAST_RESORT = Effort(misses=2, rankings=6, thorough_rankings=3, rounds=45, doubtful_rounds=24)
 # In a video the next frame, with another blur, is a better bet than more work on this one.
 VIDEO = Effort(misses=2, rankings=4, thorough_rankings=1, rounds=22, doubtful_rounds=12)

@@ -22,7 +22,7 @@ _CHEAP_MISS = 0.3
 # Rounds that a candidate gets before the others have had their turn, and in all.
 _FIRST_ROUNDS, _CANDIDATE_ROUNDS = 6, 110
 # A round on a symbol of more modules than this counts for more than one.
-_ROUND_MODULES = 2000
+_ROUND_MODULES = 1200
 
 
 class GridSearch:

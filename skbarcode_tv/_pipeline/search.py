@@ -49,7 +49,10 @@ class Search:
         return self.claimed(chain(self.bars(), self.grids.usual(self._look.unread)))
 
     def last_resorts(self) -> Iterator[Outcome]:
-        return self.claimed(chain(self._second_look(), self.grids.last_resorts(), self._general()))
+        yield from self.claimed(self._second_look())
+        # Bars that could not be read are the code that this page was taken for.
+        if not self._unread_bars:
+            yield from self.claimed(chain(self.grids.last_resorts(), self._general()))
 
     def bars(self) -> Iterator[Outcome]:
         page = self.page

@@ -22,6 +22,8 @@ _DECISIVE_SCORE = 9.5
 _CLEAR_SCORE, _TINY_CLEAR_SCORE, _CLEAR_AGREEMENT = 5.3, 7.5, 0.38
 # How many of a symbology's hypotheses get the thorough alignment.
 _FINALISTS = 6
+# Guesses at the blur times layouts: a large candidate, with many layouts, gets fewer guesses.
+_MOST_TRIALS = 520
 # Samples over which a view's correlation with itself is kept: four of the widest modules.
 _REACH = 32
 
@@ -88,6 +90,7 @@ def rank(
     families = [options for s in symbologies if (options := survey.options([s]))]
     if not families:
         return []
+    views = min(views, max(_MOST_TRIALS // sum(map(len, families)), 1))
     start = (box(*survey.size) + MARGIN - 0.5).astype(np.float32).ravel()
     finalists: list[_Trial] = []
     for view in islice(_views(survey, blur), views):

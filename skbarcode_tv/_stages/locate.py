@@ -256,7 +256,7 @@ def _rate(image: np.ndarray, quad: np.ndarray) -> float:
     rim = patch.take(_RIM).max(axis=0)
     level = cv2.mean(inner)[0]
     # Highlights on metal or film are no sign of clutter.
-    rim = np.minimum(rim, np.partition(rim, rim.size // 2, axis=None)[rim.size // 2])
+    rim = np.minimum(rim, np.sort(rim, axis=None)[2 * rim.size // 3])
     sides = sorted(total / _CELLS - level for total in rim.sum(axis=1).tolist())
     contrast = sum(sides) / 4
     if min(sides[1], contrast) < 4:

@@ -23,8 +23,9 @@ _MODULES_WHEN_MANY = 3.2
 _SAMPLES_A_CROSSING, _OBLONG_SAMPLES_A_CROSSING = 5.6, 9.0
 # Fine texture has hundreds of layouts to try, so it must look more like a code to be surveyed.
 _FINE_CROSSINGS, _FINE_RATING = 22, 0.5
-# Crossings come this many times as often one way as the other only on bars.
-_STRIPED = 7
+# Bars still correlate this well a quarter of the patch further along. A stacked code, or a matrix
+# under the longest readable streak, reaches about 0.4.
+_STRIPED = 0.62
 # Under a pixel a module, nothing can be read.
 _LEAST_PITCH_PX = 0.95
 
@@ -72,8 +73,7 @@ def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
     lengths = side_lengths(corners)
     is_promising = candidate.rating >= _FINE_RATING
     crossings = _crossings(pyramid, corners, lengths, is_promising)
-    sparse, dense = sorted(count / length for count, length in zip(crossings, lengths, strict=True))
-    if min(crossings) < 1.2 or max(crossings) < 2.2 or dense > _STRIPED * sparse:
+    if min(crossings) < 1.2 or max(crossings) < 2.2:
         return None
     if max(crossings) > _FINE_CROSSINGS and not is_promising:
         return None
@@ -82,6 +82,8 @@ def survey(pyramid: Pyramid, candidate: Candidate) -> Survey | None:
     if candidate.inverted:
         patch = 1 - patch
     inner = patch[MARGIN:-MARGIN, MARGIN:-MARGIN]
+    if _is_striped(inner):
+        return None
     level, spread = float(inner.mean()), float(inner.std())
     paper, dimmest_side = _paper(patch)
     has_margin = dimmest_side > level + 0.35 * spread
@@ -155,6 +157,19 @@ def _crossings(
         for lines in (clear[2::4], clear.T[2::4])
     )
     return across, down
+
+
+def _is_striped(inner: np.ndarray) -> bool:
+    smooth = cv2.GaussianBlur(inner, (0, 0), 1)
+    dy, dx = np.gradient(smooth)
+    across = 0.5 * np.arctan2(2 * np.vdot(dx, dy), np.vdot(dx, dx) - np.vdot(dy, dy))
+    slope = np.cos(across) * dx + np.sin(across) * dy
+    along = np.array([np.cos(across), -np.sin(across)])
+    down, right = (along / np.abs(along / inner.shape).max() / 4).round().astype(int).tolist()
+    height, width = inner.shape
+    here = slope[max(down, 0) : height + min(down, 0), max(right, 0) : width + min(right, 0)]
+    there = slope[max(-down, 0) : height + min(-down, 0), max(-right, 0) : width + min(-right, 0)]
+    return bool(np.vdot(here, there) > _STRIPED * np.linalg.norm(here) * np.linalg.norm(there))
 
 
 def _paper(patch: np.ndarray) -> tuple[np.ndarray, float]:
