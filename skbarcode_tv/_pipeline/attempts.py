@@ -10,11 +10,11 @@ from .._stages.fit import Fit
 from .._stages.geometry import clockwise
 from .._stages.hypotheses import Hypothesis, rank
 from .._stages.locate import Candidate
-from .._stages.rectify import Pyramid
 from .._stages.rows import count_rows
 from .._stages.solution import Solution
 from .._stages.survey import Survey, survey
 from .._symbologies.layout import Symbology
+from .page import Page
 from .rounds import CONVINCING, CRISP, EVEN, PLAIN, SHADED, Method, run, start
 
 # Blur spreads, in modules, up to which edges show, and up to which light can be fitted locally.
@@ -27,6 +27,8 @@ _RIVAL_SHARE, _MOST_RIVALS = 0.72, 3
 _SECOND_OPINIONS, _NEWS_MODULES = 3, 0.45
 # Any layout explains a blurred code about this well. Clutter that has finer detail, it cannot.
 _CLUTTER_NOISE = 0.15
+# A long shake leaves this much until the PSF has grown, so a code in a margin is allowed it.
+_SHAKEN_NOISE = 0.21
 # With the fixed modules in plain sight it may be the camera's noise, but nothing reads past this.
 _HOPELESS_NOISE = 0.55
 # Clutter does not match any layout's fixed modules this well, nor fairly well inside a good margin.
@@ -44,7 +46,7 @@ class Attempts:
 
     def __init__(
         self,
-        pyramid: Pyramid,
+        page: Page,
         candidate: Candidate,
         seen: Survey,
         symbologies: Sequence[Symbology],
@@ -52,8 +54,10 @@ class Attempts:
         thorough: bool,
     ) -> None:
         self.candidate = candidate
-        self._pyramid, self._symbologies = pyramid, symbologies
-        self.hypotheses = self._counted(rank(seen, symbologies, _VIEWS if thorough else 1))
+        self._page, self._symbologies = page, symbologies
+        self.hypotheses = self._counted(
+            rank(seen, symbologies, page.expired, _VIEWS if thorough else 1)
+        )
         #: The latest solution of the fit that has looked sharpest.
         self.best: Solution | None = None
         self._latest: Fit
@@ -121,11 +125,11 @@ class Attempts:
             yield from self._fit(hypothesis, method)
 
     def _fit(self, hypothesis: Hypothesis, method: Method) -> Iterator[Solution]:
-        fit = start(self._pyramid, hypothesis, self.candidate.inverted, method)
+        fit = start(self._page.pyramid, hypothesis, self.candidate.inverted, method)
         if not fit.frame.is_sound():
             return
         previous = None
-        for solution in run(self._pyramid, fit, method):
+        for solution in run(self._page.pyramid, fit, method):
             is_later = self.best is not None and self.best is previous
             if self.best is None or is_later or _merit(solution) > _merit(self.best):
                 self.best = solution
@@ -136,6 +140,8 @@ class Attempts:
 
     def _is_clutter(self, solution: Solution) -> bool:
         limit = _HOPELESS_NOISE if self.is_clear else _CLUTTER_NOISE
+        if not self.is_clear and self.hypotheses[0].has_margin:
+            limit = _SHAKEN_NOISE
         is_smooth = solution.sharpness < _SMOOTH_SHARPNESS and not self.is_clear
         return solution.fit.rounds >= 4 and (solution.fit.noise > limit or is_smooth)
 
@@ -144,7 +150,7 @@ class Attempts:
 
         A fit with a wrong size, or with a corner a whole module off, still learns much of both.
         """
-        for _ in range(_SECOND_OPINIONS if self._is_well_framed() else 1):
+        for _ in range(_SECOND_OPINIONS if self.hypotheses[0].has_margin else 1):
             fit = self._latest
             again = self._rank_again(fit)
             if not again or again[0].score < max(self.score - 1.5, _LEAST_SCORE):
@@ -156,22 +162,19 @@ class Attempts:
             self.hypotheses = again
             yield from self._fit(again[0], EVEN)
 
-    def _is_well_framed(self) -> bool:
-        return self.hypotheses[0].has_margin and self.candidate.rating > _REAL_RATING
-
     def _rank_again(self, fit: Fit) -> list[Hypothesis]:
         outline = Candidate(clockwise(fit.frame.pose.corners_xy), fit.frame.inverted)
-        if (seen := survey(self._pyramid, outline)) is None:
+        if (seen := survey(self._page.pyramid, outline)) is None:
             return []
         to_samples = np.linalg.pinv(seen.axes_px) @ fit.frame.axes_px
         blur = psfs.to_blur(fit.psf, to_samples, 0.7 * float(np.hypot(*to_samples).min()))
-        return self._counted(rank(seen, self._symbologies, blur=blur))
+        return self._counted(rank(seen, self._symbologies, self._page.expired, blur=blur))
 
     def _counted(self, hypotheses: list[Hypothesis]) -> list[Hypothesis]:
         """With the rows counted in the image where the best layout does not mark them."""
         if not hypotheses or (best := hypotheses[0]).layout.marks_rows:
             return hypotheses
-        counts = count_rows(self._pyramid, best.corners_xy, best.layout.shape[0])
+        counts = count_rows(self._page.pyramid, best.corners_xy, best.layout.shape[0])
         return [replace(best, layout=best.layout.with_rows(n)) for n in counts] + hypotheses[1:]
 
 

@@ -82,7 +82,7 @@ class Candidates:
                 yield self._finders([level], SHARP_WINDOW)
 
     def last_resorts(self) -> Iterator[list[Candidate]]:
-        """For a code that is both blurred and without a proper quiet zone, or tiny and inverted."""
+        """For a code that is both blurred and without a proper quiet zone."""
         page, levels = self._page, self._levels
         yield self._blobs(levels[1:], inverted=False, flatten=True)
         yield self._finders(levels[1:], SOFT_WINDOW)
@@ -92,7 +92,7 @@ class Candidates:
         yield _inside_labels(light, _CODE_IN_LABEL)
         yield [Candidate(box(*page.grey.shape[::-1]) - 0.5, rating=_WHOLE_IMAGE_RATING)]
         yield _inside_labels(light, 1.0)
-        yield light + self._blobs(levels[:1], inverted=True)
+        yield light
 
     def _may_be_another(self, candidate: Candidate) -> bool:
         """Beside a code, a candidate must either resemble it or be very convincing.

@@ -13,6 +13,8 @@ from .._stages.locate import Candidate
 from .._stages.survey import survey
 from .page import Outcome, Page
 
+#: About how long one pixel-level restoration takes.
+PATCH_SECONDS = 0.15
 _HINT = "no known layout fits: too blurred, or an unusual symbology"
 
 
@@ -22,7 +24,7 @@ def patch_outcome(page: Page, candidate: Candidate) -> Outcome | None:
     formats = page.formats - LINEAR_FORMATS
     for restoration in patch_restorations(page, candidate):
         first = first or replace(restoration, hint=_HINT)
-        if not formats or page.expired():
+        if not formats or page.expired(PATCH_SECONDS):
             break
         if reads := page.decoder.look(restoration.image, formats).reads:
             read = reads[0]

@@ -41,7 +41,7 @@ class GridSearch:
 
     def last_resorts(self) -> Iterator[Outcome]:
         """Try the slower locators, if there may be a code that the others have missed."""
-        if self.may_have_missed():
+        if self.may_have_missed() and not self._page.expired():
             self._allow(LAST_RESORT)
             yield from self._search(self._candidates.last_resorts())
 
@@ -109,7 +109,7 @@ class GridSearch:
         from .attempts import Attempts
 
         is_thorough = candidate.is_likely and self._left["thorough_rankings"] > 0
-        return Attempts(self._page.pyramid, candidate, seen, symbologies, thorough=is_thorough)
+        return Attempts(self._page, candidate, seen, symbologies, thorough=is_thorough)
 
     def _open(self) -> Iterator["Attempts"]:
         for attempts in sorted(self._waiting, key=lambda attempts: -attempts.promise):

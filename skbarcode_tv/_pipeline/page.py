@@ -1,8 +1,9 @@
 """One page that is being searched, and what all the searches of it share."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from time import monotonic
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -43,13 +44,18 @@ class Page:
     grey: np.ndarray
     formats: frozenset[str]
     decoder: Decoder
-    expired: Callable[[], bool] = lambda: False
+    #: On the clock of `time.monotonic`.
+    deadline: float = math.inf
     #: The corners of the codes that are accounted for.
     taken: list[np.ndarray] = field(default_factory=list)
 
     @cached_property
     def pyramid(self) -> Pyramid:
         return Pyramid(self.grey)
+
+    def expired(self, after_s: float = 0) -> bool:
+        """Whether the time is up, or would be after a step that cannot be interrupted."""
+        return monotonic() + after_s > self.deadline
 
     def is_taken(self, corners_xy: np.ndarray) -> bool:
         return any(covered(corners_xy, other) > _SAME_CODE for other in self.taken)

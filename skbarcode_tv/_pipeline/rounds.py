@@ -21,6 +21,8 @@ CONVINCING = 0.12
 # Above this one the bits are firm: if they do not read, more rounds will not change them.
 _FIRM = 0.8
 _PLAIN_SIGMA_MODULES = 0.7
+# A wider blur than this brings the surroundings across even a full quiet zone.
+_MARGIN_BLUR_MODULES = 0.95
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,10 @@ def start(pyramid: Pyramid, hypothesis: Hypothesis, inverted: bool, method: Meth
     if method.snap:
         pose = snap_to_edges(pyramid, pose, layout, inverted)
     frame = (rectified_frame if method.rectified else affine_frame)(pyramid, pose, inverted)
+    can_see_margin = not method.rectified and hypothesis.blur_modules < _MARGIN_BLUR_MODULES
     if not hypothesis.has_margin:
         frame = replace(frame, quiet_samples=0)
-    elif not method.rectified and frame.is_sound() and frame.has_thin_margin():
+    elif can_see_margin and frame.is_sound() and frame.has_thin_margin():
         frame = replace(frame, quiet_samples=SAMPLES_A_MODULE)
     to_frame = np.linalg.pinv(frame.axes_px)
     module_samples = float(np.sqrt(abs(np.linalg.det(to_frame @ pose.axes_px))))

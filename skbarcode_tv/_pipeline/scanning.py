@@ -95,7 +95,7 @@ def _find(
     found = Findings([], [])
     with one_blas_thread():
         for number, grey in enumerate(pages(image), start=1):
-            page = Page(grey, wanted, reader, lambda: monotonic() > deadline)
+            page = Page(grey, wanted, reader, deadline)
             search = Search(page)
             for outcome in search.codes():
                 assert outcome.code is not None

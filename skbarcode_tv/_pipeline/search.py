@@ -9,7 +9,7 @@ from .._stages.row import find_stripes
 from .._symbologies import GRID_SYMBOLOGIES
 from . import linear
 from .effort import PHOTO, Effort
-from .general import bars_outcome, patch_outcome
+from .general import PATCH_SECONDS, bars_outcome, patch_outcome
 from .grids import GridSearch
 from .page import Outcome, Page
 
@@ -114,7 +114,7 @@ class Search:
     def _patches(self) -> Iterator[Outcome]:
         page = self.page
         for candidate in self.grids.unexplained():
-            is_open = not page.expired() and not page.is_taken(candidate.corners_xy)
+            is_open = not page.expired(PATCH_SECONDS) and not page.is_taken(candidate.corners_xy)
             is_worthy = is_open and candidate.rating > _GENERAL_RATING
             if is_worthy and (outcome := patch_outcome(page, candidate)):
                 yield outcome

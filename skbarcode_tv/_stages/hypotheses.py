@@ -1,6 +1,6 @@
 """Ranking the sizes and turns that a candidate may have, by their fixed modules."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -80,7 +80,11 @@ class _Trial:
 
 
 def rank(
-    survey: Survey, symbologies: Iterable[Symbology], views: int = 1, blur: Blur | None = None
+    survey: Survey,
+    symbologies: Iterable[Symbology],
+    expired: Callable[[], bool],
+    views: int = 1,
+    blur: Blur | None = None,
 ) -> list[Hypothesis]:
     """The likeliest hypotheses, best first, each layout and turn once.
 
@@ -97,6 +101,8 @@ def rank(
         for options in families:
             trials = [_Trial(layout, turn, view, start.copy()) for layout, turn in options]
             for trial in trials:
+                if expired():
+                    return []
                 _align(trial, survey, thorough=False)
             for trial in sorted(trials, key=lambda trial: -trial.score)[:_FINALISTS]:
                 _align(trial, survey, thorough=True)

@@ -1,4 +1,3 @@
-import itertools
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +8,6 @@ import pytest
 import zxingcpp
 
 from skbarcode_tv import scan
-from skbarcode_tv._pipeline import scanning
 from skbarcode_tv._simulator import clutter, make_label, simulate
 
 
@@ -55,10 +53,8 @@ def test_formats_narrows_the_search(blurred):
     assert texts(blurred.image, formats=["DataMatrix", "EAN13"]) == []
 
 
-def test_a_spent_time_limit_returns_what_has_been_found(pair, monkeypatch):
-    clock = itertools.count()
-    monkeypatch.setattr(scanning, "monotonic", lambda: next(clock))
-    assert [code.restoration for code in scan(pair[0], time_limit=0.5)] == [None]
+def test_a_spent_time_limit_returns_what_has_been_found(pair):
+    assert [code.restoration for code in scan(pair[0], time_limit=0)] == [None]
 
 
 def test_everything_works_without_libzbar(blurred, without_libzbar):
